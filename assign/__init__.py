@@ -1,0 +1,1 @@
+"""Assignment solvers: linear, bottleneck and multidimensional."""

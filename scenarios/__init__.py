@@ -1,0 +1,1 @@
+"""Bundled scenario files, opened by name."""

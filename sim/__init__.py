@@ -1,0 +1,1 @@
+"""Simulated worlds, scores and batch studies."""

@@ -1,0 +1,1 @@
+"""Sensor reports in, tracks out."""
