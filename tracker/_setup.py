@@ -1,0 +1,153 @@
+"""The settings of setup.toml, as immutable typed models. Units: metres, seconds, degrees."""
+
+from itertools import pairwise
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+
+
+def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise ValueError("the first limit must be below the second")
+    return limits
+
+
+Positive = Annotated[float, Field(gt=0)]
+NonNegative = Annotated[float, Field(ge=0)]
+Latitude = Annotated[float, Field(ge=-90, le=90)]
+Longitude = Annotated[float, Field(ge=-180, le=360)]
+Interval = Annotated[tuple[float, float], AfterValidator(_ascending)]
+Point = Annotated[tuple[float, ...], Field(min_length=2, max_length=3)]
+TimedPoint = Annotated[tuple[float, ...], Field(min_length=3, max_length=4)]
+
+AXES = ("x", "y", "z")
+
+
+class Settings(BaseModel):
+    """A table of settings: unknown keys, NaN and infinity are refused."""
+
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+
+class Region(Settings):
+    """A box with sides along the axes."""
+
+    x: Interval
+    y: Interval
+    z: Interval | None = None
+
+
+class Sensor(Settings):
+    """One `[[sensor]]`: where it is, what it measures, how well, and where it can see."""
+
+    name: Annotated[str, Field(min_length=1)] = "sensor"
+    kind: Literal["position", "radar", "bearing"] = "position"
+    position: Point | None = None
+    latitude: Latitude | None = None
+    longitude: Longitude | None = None
+    waypoints: Annotated[tuple[TimedPoint, ...], Field(min_length=1)] | None = None
+    """[time, x, y] or [time, x, y, z]. The sensor rests before the first and after the last."""
+
+    timing: Literal["snapshot", "sweep", "free"] = "snapshot"
+    period: Positive = 1.0
+    offset: NonNegative = 0.0
+    detection_probability: Annotated[float, Field(gt=0, le=1)] = 0.9
+    false_alarms: NonNegative = 1.0
+
+    sigma: Positive = 10.0
+    sigma_range: Positive = 30.0
+    sigma_bearing: Positive = 0.3
+    sigma_elevation: Positive | None = None
+    """Given, the sensor measures elevation."""
+    sigma_time: NonNegative = 0.0
+    bias_bearing: float = 0.0
+    """Turns a simulated sensor's bearings. The tracker never reads it."""
+
+    region: Region | None = None
+    max_range: Positive | None = None
+    elevation_limits: Interval | None = None
+    sector: tuple[float, float] | None = None
+    """The bearings seen: clockwise from the first to the second."""
+
+    @model_validator(mode="after")
+    def _check_place(self) -> Self:
+        if (self.latitude is None) != (self.longitude is None):
+            raise ValueError("give both latitude and longitude, or neither")
+        if sum(place is not None for place in (self.position, self.latitude, self.waypoints)) > 1:
+            raise ValueError("give only one of position, latitude with longitude, and waypoints")
+        if self.waypoints and len({len(point) for point in self.waypoints}) > 1:
+            raise ValueError("waypoints must all have the same number of coordinates")
+        if self.waypoints and any(a[0] >= b[0] for a, b in pairwise(self.waypoints)):
+            raise ValueError("waypoints are [time, x, y], and their times must increase")
+        if self.elevation_limits and max(map(abs, self.elevation_limits)) > 90:
+            raise ValueError("elevation_limits must lie between -90 and 90")
+        if self.sector and self.sector[0] == self.sector[1]:
+            raise ValueError("sector has no width")
+        return self
+
+    @property
+    def in_space(self) -> bool:
+        """Whether anything about this sensor makes the world 3-D."""
+        return (
+            len(self.position or ()) == 3
+            or (self.waypoints is not None and len(self.waypoints[0]) == 4)
+            or (self.region is not None and self.region.z is not None)
+            or (self.kind != "position" and self.sigma_elevation is not None)
+        )
+
+    def measures(self, dimensions: int) -> tuple[str, ...]:
+        """The columns of this sensor's reports, in order."""
+        if self.kind == "position":
+            return AXES[:dimensions]
+        angles = ("bearing",) if self.sigma_elevation is None else ("bearing", "elevation")
+        return ("range", *angles) if self.kind == "radar" else angles
+
+
+class TrackerSettings(Settings):
+    """`[tracker]`: what is believed about targets, and how reports are associated."""
+
+    association: Literal["multiframe", "2d"] = "multiframe"
+    window: Annotated[int, Field(ge=1, le=100)] | None = None
+    process_noise: Positive = 1.0
+    max_speed: Positive = 100.0
+    max_turn_rate: Annotated[float, Field(ge=0, le=180)] = 0.0
+    new_targets: Positive = 0.1
+    output_period: Positive | None = None
+    estimate_bias: bool = False
+
+
+class Column(Settings):
+    """Where a file keeps one of our columns, and in which unit."""
+
+    name: str
+    unit: str | None = None
+
+
+class ScoreSettings(Settings):
+    """`[score]`: a track farther than `cutoff` from a target does not count as its track."""
+
+    cutoff: Positive = 200.0
+
+
+class Setup(Settings):
+    """Everything that the tracker is told."""
+
+    format: Literal[1] = 1
+    origin: tuple[Latitude, Longitude] | None = None
+    sensor: Annotated[tuple[Sensor, ...], Field(min_length=1)]
+    tracker: TrackerSettings = TrackerSettings()
+    columns: dict[str, str | Column] = {}
+    score: ScoreSettings = ScoreSettings()
+
+    @model_validator(mode="after")
+    def _check_names(self) -> Self:
+        names = [sensor.name for sensor in self.sensor]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"two sensors are named {name!r}")
+        return self
+
+    @property
+    def dimensions(self) -> int:
+        """2 for a world in the plane, 3 for one in space."""
+        return 3 if any(sensor.in_space for sensor in self.sensor) else 2
