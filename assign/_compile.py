@@ -1,9 +1,10 @@
 """How every hot loop is compiled: cached on disk, and free of the GIL."""
 
 from collections.abc import Callable
-from typing import TypeVar, cast
+from typing import Any, TypeVar, cast
 
-from numba import njit
+from numba import njit, types
+from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -11,3 +12,22 @@ Function = TypeVar("Function", bound=Callable[..., object])
 def kernel(function: Function) -> Function:
     """Compile a function. Division follows NumPy, so loops carry no zero checks."""
     return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+
+
+def subkernel(function: Function) -> Function:
+    """Compile a function that only kernels call, sparing the time to wrap it for Python."""
+    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, njit(cache=True, error_model="numpy", **wrappers)(function))
+
+
+@intrinsic
+def _lesser(typing_context: Any, a: Any, b: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        flags = ("nnan", "nsz")
+        return builder.select(builder.fcmp_ordered("<", *operands, flags), *operands, flags=flags)
+
+    return types.float64(types.float64, types.float64), generate
+
+
+# `min` for floats that are not NaN. Unlike the built-in, it lets a running minimum vectorise.
+lesser = cast(Callable[[float, float], float], _lesser)

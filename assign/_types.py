@@ -1,0 +1,90 @@
+"""What the two-dimensional solvers take, keep and return."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+FREE = -1  # the partner of a row or column that has none
+
+
+class Graph(NamedTuple):
+    """The allowed pairs, row by row: row i owns `col` and `cost` at start[i]:start[i + 1]."""
+
+    start: Indices
+    col: Indices
+    cost: Floats
+    shape: tuple[int, int]
+
+
+Costs = Floats | Graph
+
+
+class State(NamedTuple):
+    """A partial assignment with its duals.
+
+    Invariant: u[i] + v[j] ≤ c[i, j] for every matched row i, with equality on its own pair.
+    """
+
+    col_of_row: Indices
+    row_of_col: Indices
+    u: Floats
+    v: Floats
+
+
+def unmatched(rows: int, v: Floats) -> State:
+    """The empty assignment, at a copy of the column duals `v`."""
+    return State(np.full(rows, FREE), np.full(len(v), FREE), np.zeros(rows), v.copy())
+
+
+@dataclass(frozen=True, eq=False)
+class Matching:
+    """Row `rows[k]` takes column `cols[k]`; `rows` ascends. `cost` is the objective's value."""
+
+    rows: Indices
+    cols: Indices
+    cost: float
+
+
+@dataclass(frozen=True, eq=False)
+class Assignment(Matching):
+    """A matching of least total cost, with the duals that prove it.
+
+    u[i] + v[j] ≤ cost[i, j] on every allowed pair, and sum(u) + sum(v) is `cost`. No dual exceeds
+    its line's miss cost, which is 0 on the longer side of a problem without miss costs.
+    When maximising, the inequalities are reversed.
+    """
+
+    u: Floats
+    v: Floats
+
+
+class Infeasible(ValueError):
+    """No assignment exists. `rows` and `cols` are the proof, a violator of Hall's condition.
+
+    The longer of the two must all be served, and have no partners outside the shorter.
+    """
+
+    def __init__(self, rows: Iterable[int] = (), cols: Iterable[int] = ()) -> None:
+        self.rows = sorted(map(int, rows))
+        self.cols = sorted(map(int, cols))
+        sides = [_listed("row", self.rows), _listed("column", self.cols)]
+        needy, partners = sides if len(self.rows) > len(self.cols) else sides[::-1]
+        if self.rows and self.cols:
+            super().__init__(f"cost matrix is infeasible: {needy} can only take {partners}")
+        else:
+            super().__init__(f"cost matrix is infeasible: every pair of {needy} is forbidden")
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.rows, self.cols)
+
+
+def _listed(noun: str, indices: list[int], shown: int = 10) -> str:
+    rest = f" and {len(indices) - shown} more" if len(indices) > shown else ""
+    return f"{noun}{'s' * (len(indices) != 1)} {', '.join(map(str, indices[:shown]))}{rest}"
