@@ -1,0 +1,1 @@
+"""Assignment in more than two dimensions. docs/solver.md gives the method."""

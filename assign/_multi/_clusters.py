@@ -1,0 +1,142 @@
+"""Split a table of tuples into clusters that share nothing, and lay each out as a `Packing`.
+
+Two things are dropped on the way, neither of which moves the optimum: tuples that cost nothing or
+more, and items that only one family uses, since the family's leader already keeps those apart.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from assign._compile import kernel, subkernel
+from assign._multi._packing import NONE, Packing
+from assign._types import Flags, Floats, Indices
+
+
+class Table(NamedTuple):
+    """The caller's problem. Index j of dimension s is item offset[s] + j."""
+
+    tuples: NDArray[np.int32]
+    costs: Floats
+    offset: Indices
+
+
+class Clusters(NamedTuple):
+    """Cluster c has the items item[first[c]:first[c + 1]]; a place is a position in `item`."""
+
+    first: Indices
+    item: Indices
+    place: Indices  # of each item of the table, or NONE if it is dropped
+    family: Indices  # the item at place p leads the rows row[family[p]:family[p + 1]]
+    row: Indices
+    loose: Indices  # rows that gain and take no item
+
+
+@subkernel
+def find_root(parent: Indices, node: int) -> int:
+    while parent[node] != node:
+        parent[node] = parent[parent[node]]
+        node = parent[node]
+    return node
+
+
+@subkernel
+def _link(table: Table) -> tuple[Indices, Indices, Flags]:
+    """Each row's leader, a forest that joins rival families, and the items that matter."""
+    tuples, costs, offset = table
+    leader = np.full(len(costs), NONE)
+    owner = np.full(offset[-1], NONE)  # the last family that used the item
+    parent = np.arange(offset[-1])
+    contested = np.zeros(offset[-1], np.bool_)
+    for k in range(len(costs)):
+        if costs[k] >= 0:
+            continue
+        lead = NONE
+        for s in range(tuples.shape[1]):
+            if tuples[k, s] < 0:
+                continue
+            i = offset[s] + tuples[k, s]
+            if lead == NONE:
+                lead, contested[i] = i, True
+            if owner[i] != lead:
+                if owner[i] != NONE:
+                    contested[i] = True
+                    parent[find_root(parent, lead)] = find_root(parent, owner[i])
+                owner[i] = lead
+        leader[k] = lead
+    for i in range(len(owner)):
+        if owner[i] != NONE:
+            parent[find_root(parent, i)] = find_root(parent, owner[i])
+    return leader, parent, contested
+
+
+@kernel
+def split(table: Table) -> Clusters:
+    leader, parent, contested = _link(table)
+    label = np.full(len(parent), NONE)
+    first = np.zeros(len(parent) + 2, np.int64)
+    count = 0
+    for i in range(len(parent)):
+        if contested[i]:
+            root = find_root(parent, i)
+            if label[root] == NONE:
+                label[root] = count
+                count += 1
+            label[i] = label[root]
+            first[label[i] + 2] += 1
+    for c in range(count):
+        first[c + 2] += first[c + 1]
+
+    item, place = np.empty(first[count + 1], np.int64), np.full(len(parent), NONE)
+    for i in range(len(parent)):
+        if contested[i]:
+            place[i] = first[label[i] + 1]
+            item[place[i]] = i
+            first[label[i] + 1] += 1
+
+    family = np.zeros(len(item) + 2, np.int64)
+    loose, loose_count = np.empty(len(leader), np.int64), 0
+    for k in range(len(leader)):
+        if leader[k] != NONE:
+            family[place[leader[k]] + 2] += 1
+        elif table.costs[k] < 0:
+            loose[loose_count] = k
+            loose_count += 1
+    for p in range(len(item)):
+        family[p + 2] += family[p + 1]
+    row = np.empty(family[-1], np.int64)
+    for k in range(len(leader)):
+        if leader[k] != NONE:
+            row[family[place[leader[k]] + 1]] = k
+            family[place[leader[k]] + 1] += 1
+    return Clusters(first[: count + 1], item, place, family[:-1], row, loose[:loose_count])
+
+
+@kernel
+def lay_out(table: Table, clusters: Clusters, cluster: int) -> Packing:
+    """One cluster, with its items and tuples in the order of `clusters.item` and `clusters.row`."""
+    tuples, costs, offset = table
+    begin, end = clusters.first[cluster], clusters.first[cluster + 1]
+    rows = clusters.row[clusters.family[begin] : clusters.family[end]]
+    place = clusters.place
+    family, dimension = np.zeros(end - begin + 1, np.uint32), np.empty(end - begin, np.int64)
+    s = 0
+    for i in range(end - begin):
+        while clusters.item[begin + i] >= offset[s + 1]:
+            s += 1
+        dimension[i] = s
+        family[i + 1] = clusters.family[begin + i + 1] - clusters.family[begin]
+
+    cost, start = np.empty(len(rows)), np.zeros(len(rows) + 1, np.uint32)
+    item = np.empty(len(rows) * tuples.shape[1], np.uint32)
+    cells = 0
+    for k, row in enumerate(rows):
+        for s in range(tuples.shape[1]):
+            # Written without branches: whether a cell is empty cannot be predicted.
+            index = tuples[row, s]
+            at = place[offset[s] + index]
+            item[cells] = at - begin
+            cells += (index >= 0) & (at >= 0)
+        cost[k], start[k + 1] = costs[row], cells
+    return Packing(cost, start, item[:cells], family, dimension)

@@ -1,0 +1,216 @@
+"""Poore's Lagrangian relaxation: keep two dimensions, and put prices on the others.
+
+What is left is a sparse two-dimensional assignment, whose optimum is a lower bound. The prices move
+along a running mean of subgradients (Barahona and Anbil's volume algorithm). An answer is recovered
+by enforcing the priced dimensions again, one two-dimensional problem after another.
+"""
+
+import numpy as np
+
+from assign._compile import subkernel
+from assign._multi._clusters import find_root
+from assign._multi._history import History, note
+from assign._multi._packing import (
+    LOWER,
+    NONE,
+    UPPER,
+    Effort,
+    Incumbent,
+    Packing,
+    complete,
+    exhausted,
+    is_closed,
+    offer,
+    raise_bound,
+    reduce_costs,
+)
+from assign._sparse import serve_rows
+from assign._types import FREE, Flags, Floats, Graph, Indices, State
+
+RECOVERY_PERIOD = 16  # steps between recoveries, each of which costs a few steps
+MEMORY = 0.9  # weight of the past in the mean subgradient
+GROW, SHRINK = 1.15, 0.93  # of the step, when the bound rises and when it does not
+
+
+@subkernel
+def _match(row: Indices, col: Indices, cost: Floats, items: int) -> tuple[Flags, Floats]:
+    """The cheapest edges that share no end, and the price of each end. An end may be NONE."""
+    # The best edge with a single end is what that end gets if it stays unmatched.
+    alone, fallback = np.zeros(items), np.full(items, NONE)
+    taken = np.zeros(len(cost), np.bool_)
+    start = np.zeros(items + 2, np.int64)
+    for e in range(len(cost)):
+        end = max(row[e], col[e])
+        if min(row[e], col[e]) != NONE:
+            start[row[e] + 2] += cost[e] < 0
+        elif end == NONE:
+            taken[e] = cost[e] < 0
+        elif cost[e] < alone[end]:
+            alone[end], fallback[end] = cost[e], e
+    rows, count = np.empty(items, np.int64), 0
+    for i in range(items):
+        rows[count] = i
+        count += start[i + 2] > 0
+        start[i + 2] += start[i + 1]
+    edge = np.empty(start[-1], np.int64)
+    graph = Graph(start[:-1], np.empty(len(edge), np.int64), np.empty(len(edge)), (items, items))
+    for e in range(len(cost)):
+        if min(row[e], col[e]) != NONE and cost[e] < 0:
+            at = start[row[e] + 1]
+            start[row[e] + 1] += 1
+            edge[at], graph.col[at] = e, col[e]
+            graph.cost[at] = cost[e] - alone[row[e]] - alone[col[e]]
+
+    state = State(np.full(items, FREE), np.full(items, FREE), np.zeros(items), np.zeros(items))
+    serve_rows(graph, np.zeros(items), state, rows[:count])
+    price = np.empty(items)
+    for i in range(items):
+        price[i] = max(-alone[i] - state.u[i] - state.v[i], 0.0)
+        choice = fallback[i] if state.row_of_col[i] == FREE else NONE
+        if state.col_of_row[i] != FREE:
+            least = np.inf
+            for at in range(start[i], start[i + 1]):
+                if graph.col[at] == state.col_of_row[i] and graph.cost[at] < least:
+                    choice, least = edge[at], graph.cost[at]
+        if choice != NONE:
+            taken[choice] = True
+    return taken, price
+
+
+@subkernel
+def _column(packing: Packing, alive: Indices, dimension: int) -> Indices:
+    """The item that each of these tuples takes from one dimension, or NONE."""
+    column = np.full(len(alive), NONE)
+    for at, k in enumerate(alive):
+        for cell in range(packing.start[k], packing.start[k + 1]):
+            if packing.dimension[packing.item[cell]] == dimension:
+                column[at] = packing.item[cell]
+    return column
+
+
+@subkernel
+def _busiest_first(packing: Packing) -> Indices:
+    """The dimensions in use, from the one with most cells to the one with fewest."""
+    cells = np.zeros(packing.dimension[-1] + 1, np.int64)
+    for i in packing.item:
+        cells[packing.dimension[i]] += 1
+    order, count = np.empty(len(cells), np.int64), 0
+    for s in range(len(cells)):
+        if cells[s] > 0:
+            at = count
+            while at > 0 and cells[order[at - 1]] < cells[s]:
+                order[at] = order[at - 1]
+                at -= 1
+            order[at] = s
+            count += 1
+    return order[:count]
+
+
+@subkernel
+def _recover(packing: Packing, order: Indices, price: Floats, reduced: Floats) -> Flags:
+    """A feasible answer. `reduced` carries the prices of all but the first two dimensions.
+
+    Each round matches the partial tuples decided so far with the items of one more dimension. A
+    partial tuple is named by one of its items.
+    """
+    items, alive, cost = len(price), np.arange(len(reduced)), reduced.copy()
+    partial = _column(packing, alive, order[0])
+    taken = np.zeros(len(reduced), np.bool_)
+    for turn in range(1, len(order)):
+        column = _column(packing, alive, order[turn])
+        for at in range(len(alive)):
+            if turn > 1 and column[at] != NONE:
+                cost[at] -= price[column[at]]
+        matched, _ = _match(partial, column, cost, items)
+        partner = np.full(items, NONE - 1)
+        for at in range(len(alive)):
+            if matched[at]:
+                taken[alive[at]] = turn == len(order) - 1
+                if partial[at] != NONE:
+                    partner[partial[at]] = column[at]
+                elif column[at] != NONE:
+                    partner[column[at]] = NONE
+        count = 0
+        for at in range(len(alive)):
+            name, other = (partial[at], column[at]) if partial[at] != NONE else (column[at], NONE)
+            if name == NONE or partner[name] == other:
+                alive[count], partial[count], cost[count] = alive[at], name, cost[at]
+                count += 1
+        alive, partial, cost = alive[:count], partial[:count], cost[:count]
+    complete(packing, taken, reduced)
+    return taken
+
+
+@subkernel
+def _blend(packing: Packing, taken: Flags, rival: Flags) -> None:
+    """Take the rival's tuples in each connected part where the two differ and the rival wins."""
+    start, item = packing.start, packing.item
+    parent, saving = np.arange(len(packing.dimension)), np.zeros(len(packing.dimension))
+    for k in range(len(taken)):
+        if taken[k] != rival[k]:
+            root = find_root(parent, np.int64(item[start[k]]))
+            saving[root] += packing.cost[k] if taken[k] else -packing.cost[k]
+            for cell in range(start[k], start[k + 1]):
+                other = find_root(parent, np.int64(item[cell]))
+                if other != root:
+                    parent[other] = root
+                    saving[root] += saving[other]
+    for k in range(len(taken)):
+        if taken[k] != rival[k] and saving[find_root(parent, np.int64(item[start[k]]))] > 0:
+            taken[k] = rival[k]
+
+
+@subkernel
+def relax(
+    packing: Packing, price: Floats, best: Incumbent, effort: Effort, history: History
+) -> None:
+    """Raise the bound from these prices, and leave in `price` those of the best bound found."""
+    start, item, items = packing.start, packing.item, len(price)
+    order, every = _busiest_first(packing), np.arange(len(packing.cost))
+    row, col = _column(packing, every, order[0]), _column(packing, every, order[1])
+    trial, mean = np.zeros(items), np.zeros(items)
+    reduced, excess = np.empty(len(every)), np.empty(items)
+    priced = np.empty(items, np.bool_)
+    for i in range(items):
+        priced[i] = packing.dimension[i] != order[0] and packing.dimension[i] != order[1]
+
+    highest, step, steps = -np.inf, 0.0, 0
+    while True:
+        bound = 0.0
+        for i in range(items):
+            trial[i] = max(price[i] + step * mean[i], 0.0) if priced[i] else 0.0
+        reduce_costs(packing, trial, reduced)
+        taken, dual = _match(row, col, reduced, items)
+        for i in range(items):
+            bound -= trial[i]
+            excess[i] = -1.0
+        for k in every:
+            if taken[k]:
+                bound += reduced[k]
+                for cell in range(start[k], start[k + 1]):
+                    excess[item[cell]] += 1.0
+
+        memory, norm = min(MEMORY, steps / (steps + 1)), 1e-9
+        for i in range(items):
+            if bound > highest:
+                price[i] = trial[i] + dual[i]
+            mean[i] = memory * mean[i] + (1 - memory) * excess[i]
+            if priced[i] and (mean[i] > 0 or price[i] > 0):
+                norm += mean[i] ** 2
+        step *= GROW if bound > highest else SHRINK
+        highest = max(highest, bound)
+
+        effort.work[0] -= len(item) + 8 * len(every) + 30 * items
+        last = exhausted(effort)
+        if last or steps % RECOVERY_PERIOD == 0:
+            answer = _recover(packing, order, trial, reduced)
+            _blend(packing, answer, best.taken)
+            offer(packing, best, answer)
+        raise_bound(best, highest)
+        if steps % 4 == 0:
+            note(history, best.bounds[LOWER], best.bounds[UPPER])
+        if last or is_closed(best):
+            return
+        if steps == 0:
+            step = 0.2 * (best.bounds[UPPER] - bound) / norm  # Polyak's step
+        steps += 1

@@ -1,0 +1,210 @@
+"""The dual simplex method, which moves the prices straight to their best values.
+
+The best Lagrangian bound equals the optimum of the linear programme, and subgradients only creep
+towards it. Where a cluster has few enough items for `Basis`, pivots reach it exactly.
+
+Invariant: no allowed column has a negative reduced cost, so −Σ price is a bound after every pivot.
+A basic column is at fault if its value is negative, or if it is positive although the column is
+banned or has a reduced cost. The last case is what lets the method start from any prices.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from assign._compile import subkernel
+from assign._multi._basis import ZERO, Basis, exchange, express, install, reset, slack_basis
+from assign._multi._packing import (
+    NONE,
+    Effort,
+    Packing,
+    Unsigned,
+    exhausted,
+    reduce_costs,
+    users_of,
+)
+from assign._types import Floats, Indices
+
+OPTIMAL, CUT_OFF, INFEASIBLE, PAUSED = range(4)
+
+FEASIBLE = 1e-7  # values this near a limit are on it
+PIVOT = 1e-7  # the least size of a pivot
+NUDGE = 2e-13  # costs are lowered by up to this share, to break ties that could cycle
+
+
+class Simplex(NamedTuple):
+    packing: Packing  # with nudged costs
+    basis: Basis
+    price: Floats
+    reduced: Floats  # of every column; stale for banned ones
+    banned: Unsigned  # of every column: 0, or the level of the search that ruled it out
+    first: Unsigned  # `first` and `user` are the transpose of the packing
+    user: Unsigned
+    row: Floats  # scratch: the pivot row, all zero between pivots
+    moved: Unsigned  # scratch: the allowed columns in the pivot row...
+    rate: Floats  # ...and their entries
+    noise: float  # reduced costs below this are zero
+
+
+@subkernel
+def start_simplex(packing: Packing, price: Floats) -> Simplex:
+    """Begin at these prices, except that each leader pays for the best tuple of its family."""
+    tuples, items = len(packing.cost), len(price)
+    cost, scale = np.empty(tuples), 0.0
+    for k in range(tuples):
+        cost[k] = packing.cost[k] * (1 + NUDGE * ((k * k * 40503 + k * 2654435761) & 65535) / 65536)
+        scale = max(scale, -cost[k])
+    start, item, family = packing.start, packing.item, packing.family
+    nudged = Packing(cost, start, item, family, packing.dimension)
+    basis, reduced = slack_basis(tuples, items), np.empty(tuples + items)
+    # A tuple's other items come after its leader, so in this order their prices are final.
+    for leader in range(items - 1, -1, -1):
+        choice, least = NONE, 0.0
+        for k in range(family[leader], family[leader + 1]):
+            total = cost[k]
+            for cell in range(np.uint32(start[k] + 1), start[k + 1]):
+                total += price[item[cell]]
+            reduced[k] = total
+            if total < least:
+                choice, least = np.int64(k), total
+        if family[leader] < family[leader + 1]:
+            price[leader] = abs(least)
+        for k in range(family[leader], family[leader + 1]):
+            reduced[k] -= least
+        reduced[tuples + leader] = price[leader]
+        if choice != NONE:
+            express(nudged, basis, choice)
+            exchange(basis, leader, choice)
+    first, user = users_of(packing)
+    columns = tuples + items
+    banned, moved = np.zeros(columns, np.uint32), np.empty(columns + 1, np.uint32)
+    row, rate = np.zeros(columns), np.empty(columns + 1)
+    return Simplex(nudged, basis, price, reduced, banned, first, user, row, moved, rate, 1e-13 * scale)
+
+
+@subkernel
+def certify(simplex: Simplex) -> float:
+    """The bound that the prices prove, computed afresh so that it owes nothing to the pivots."""
+    price, reduced, banned = simplex.price, simplex.reduced, simplex.banned
+    tuples = len(simplex.packing.cost)
+    reduce_costs(simplex.packing, price, reduced)
+    bound = 0.0
+    for i in range(len(price)):
+        reduced[tuples + i] = price[i]
+        bound -= price[i]
+    for k in range(len(reduced)):
+        if reduced[k] < 0 and banned[k] == 0:
+            bound += reduced[k]
+            reduced[k] = 0.0
+    return bound
+
+
+@subkernel
+def _worst_fault(simplex: Simplex) -> int:
+    """The position whose fault is steepest, or NONE."""
+    column, value, _, norm, _, _ = simplex.basis
+    banned, reduced = simplex.banned, simplex.reduced
+    position, steepest = NONE, 0.0
+    for r in range(len(column)):
+        size = value[r] * value[r]
+        if size > steepest * norm[r] and size > FEASIBLE * FEASIBLE:
+            if value[r] < 0 or banned[column[r]] or reduced[column[r]] > simplex.noise:
+                position, steepest = r, size / max(norm[r], ZERO)
+    return position
+
+
+@subkernel
+def _pivot_row(simplex: Simplex, position: int, sign: float) -> tuple[int, int]:
+    """Fill `moved` and `rate`. Returns their length, and the work done."""
+    _, basis, _, _, banned, first, user, row, moved, rate, _ = simplex
+    inverse, support = basis.inverse, basis.support
+    tuples = len(row) - len(inverse)
+    count = used = cells = 0
+    for i in range(len(inverse)):
+        weight = sign * inverse[i, position]
+        if abs(weight) > ZERO:
+            for cell in range(first[i], first[i + 1]):
+                row[user[cell]] += weight
+            cells += np.int64(first[i + 1]) - np.int64(first[i])
+            moved[count], rate[count], support[used] = tuples + i, weight, i
+            count += banned[tuples + i] == 0
+            used += 1
+    if cells < tuples:
+        for i in support[:used]:
+            for cell in range(first[i], first[i + 1]):
+                k = user[cell]
+                moved[count], rate[count] = k, row[k]
+                count += (abs(row[k]) > ZERO) & (banned[k] == 0)
+                row[k] = 0.0
+    else:
+        for k in range(tuples):
+            moved[count], rate[count] = k, row[k]
+            count += (abs(row[k]) > ZERO) & (banned[k] == 0)
+            row[k] = 0.0
+    return count, cells + min(cells, tuples) + 2 * count
+
+
+@subkernel
+def _ratio_test(simplex: Simplex, count: int) -> tuple[int, float]:
+    """The column whose reduced cost reaches zero first, and its entry in the pivot row.
+
+    Among those that tie within rounding, the largest entry is the safest (Harris).
+    """
+    moved, rate, reduced = simplex.moved, simplex.rate, simplex.reduced
+    slack = 0.02 * simplex.noise
+    limit, column, pivot = 1e300, NONE, PIVOT
+    for at in range(count):
+        room = max(reduced[moved[at]], 0.0)
+        if room <= limit * rate[at] and rate[at] > PIVOT:
+            tighter = min(limit, (room + slack) / rate[at])
+            if column == NONE or rate[at] > pivot or reduced[column] > tighter * pivot:
+                column, pivot = np.int64(moved[at]), rate[at]
+            limit = tighter
+    return column, pivot
+
+
+@subkernel
+def refactor(simplex: Simplex) -> int:
+    """Rebuild the inverse, to shed its rounding errors. Returns the work done."""
+    columns = simplex.basis.column.copy()
+    reset(simplex.basis, len(simplex.packing.cost))
+    return install(simplex.packing, simplex.basis, columns)
+
+
+@subkernel
+def optimise(simplex: Simplex, cutoff: float, pivots: int, effort: Effort) -> tuple[int, float]:
+    """Pivot until the bound is the best or reaches the cutoff. Returns why it ended, and the bound."""
+    basis, price, reduced = simplex.basis, simplex.price, simplex.reduced
+    moved, rate, inverse = simplex.moved, simplex.rate, simplex.basis.inverse
+    bound = 0.0
+    for i in range(len(price)):
+        bound -= price[i]
+    for _ in range(pivots):
+        position = _worst_fault(simplex)
+        if position == NONE:
+            return OPTIMAL, bound
+        if bound >= cutoff:
+            return CUT_OFF, bound
+        if exhausted(effort):
+            break
+        sign = 1.0 if basis.value[position] > 0 else -1.0
+        count, work = _pivot_row(simplex, position, sign)
+        column, pivot = _ratio_test(simplex, count)
+        if column == NONE:
+            return INFEASIBLE, np.inf
+        express(simplex.packing, basis, column)
+        step = max(reduced[column], 0.0) / pivot
+        for at in range(count):
+            reduced[moved[at]] -= step * rate[at]
+        reduced[column] = 0.0
+        for i in range(len(price)):
+            weight = inverse[i, position]
+            if abs(weight) > ZERO:
+                price[i] -= step * sign * weight
+        bound += step * abs(basis.value[position])
+        if column != basis.column[position]:
+            work += exchange(basis, position, column)
+        if abs(basis.norm[position]) > 1e9:
+            work += refactor(simplex)
+        effort.work[0] -= work + 4 * len(price) + 200
+    return PAUSED, bound

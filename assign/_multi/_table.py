@@ -1,0 +1,101 @@
+"""Check the caller's tuples and costs, and carry prices between their cells and the items."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from assign._compile import kernel
+from assign._multi._clusters import Table
+from assign._types import Floats, Indices
+
+LARGEST_COST = 1e150  # sums and squares of costs must not overflow
+
+
+def as_costs(costs: ArrayLike, name: str) -> Floats:
+    """Costs as floats, where inf forbids. The result may be the caller's own array."""
+    try:
+        array = np.asarray(costs)
+    except ValueError:
+        raise ValueError(f"{name} must have rows of equal length") from None
+    if array.dtype.kind not in "biuf":
+        raise ValueError(f"{name} must hold real numbers of at most 64 bits, not {array.dtype}")
+    if array.dtype.kind in "iu" and array.size and max(int(array.max()), -int(array.min())) > 2**53:
+        raise ValueError(f"{name} has integers beyond 2**53, which cannot be added exactly")
+    array = np.require(array, np.float64, "CAWE")
+    if array.size and not array.min() >= -LARGEST_COST:
+        place = np.argwhere(~(array >= -LARGEST_COST))[0].tolist()
+        raise ValueError(
+            f"{name}{place} is {array[tuple(place)]}; a cost is inf (forbidden) "
+            f"or a number above {-LARGEST_COST}"
+        )
+    return array
+
+
+def as_tuples(tuples: ArrayLike) -> NDArray[Any]:
+    try:
+        array = np.asarray(tuples)
+    except ValueError:
+        raise ValueError("tuples must have rows of equal length; pad them with -1") from None
+    if array.shape == (0,):
+        array = array.reshape(0, 0)
+    if array.ndim != 2:
+        raise ValueError(f"tuples must be a (K, S) array, not one of shape {array.shape}")
+    if array.size == 0:
+        return array.astype(np.int32)
+    if array.dtype.kind not in "iu":
+        raise ValueError(f"tuples must hold integers of at most 64 bits, not {array.dtype}")
+    if array.min() < -1:
+        place = np.argwhere(array < -1)[0].tolist()
+        raise ValueError(f"tuples{place} is {array[tuple(place)]}; an index is -1 (none) or more")
+    return array
+
+
+def as_table(tuples: NDArray[Any], costs: ArrayLike) -> Table:
+    """The problem with its indices small enough to number the items by."""
+    values = as_costs(costs, "costs")
+    if values.shape != (len(tuples),):
+        raise ValueError(f"{len(tuples)} tuples need as many costs, not shape {values.shape}")
+    if tuples.size and tuples.max() > 4 * len(tuples) + 1000:
+        ranks = [np.unique(column, return_inverse=True)[1] for column in tuples.T]
+        tuples = np.where(tuples < 0, -1, np.column_stack(ranks))
+    small = np.require(tuples, np.int32, "CAWE")
+    return Table(small, values, _offsets(small))
+
+
+@kernel
+def _offsets(tuples: NDArray[np.int32]) -> Indices:
+    offset = np.zeros(tuples.shape[1] + 1, np.int64)
+    for k in range(len(tuples)):
+        for s in range(tuples.shape[1]):
+            offset[s + 1] = max(offset[s + 1], tuples[k, s] + 1)
+    # Each dimension starts with a spare item, which is where index −1 lands.
+    offset[0] = 1
+    for s in range(tuples.shape[1]):
+        offset[s + 1] += offset[s] + 1
+    return offset
+
+
+@kernel
+def item_prices(table: Table, cell_price: Floats, place: Indices) -> Floats:
+    """The highest price among each item's cells, or 0 for items that are dropped."""
+    tuples, costs, offset = table
+    price, ceiling = np.zeros(offset[-1]), 0.0
+    for k in range(len(cell_price)):
+        ceiling = max(ceiling, -costs[k])
+        for s in range(tuples.shape[1]):
+            i = np.uint64(offset[s] + tuples[k, s])
+            price[i] = max(price[i], cell_price[k, s])
+    for i in range(len(price)):
+        price[i] = min(price[i], ceiling) if place[i] >= 0 else 0.0
+    return price
+
+
+@kernel
+def cell_prices(table: Table, price: Floats) -> Floats:
+    tuples, _, offset = table
+    cell_price = np.empty(tuples.shape)
+    for k in range(len(tuples)):
+        for s in range(tuples.shape[1]):
+            cell_price[k, s] = price[np.uint64(offset[s] + tuples[k, s])]
+    return cell_price
