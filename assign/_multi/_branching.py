@@ -101,7 +101,11 @@ def _choose_pair(simplex: Simplex, aim: float) -> tuple[int, int]:
                     if summing:
                         together[j] += value[r]
                         continue
-                    if j > i and 0 < together[j] < 1 - FRACTION and abs(together[j] - aim) < nearest:
+                    if (
+                        j > i
+                        and 0 < together[j] < 1 - FRACTION
+                        and abs(together[j] - aim) < nearest
+                    ):
                         one, other, nearest = i, j, abs(together[j] - aim)
                     together[j] = 0.0
     return one, other

@@ -79,7 +79,9 @@ def start_simplex(packing: Packing, price: Floats) -> Simplex:
     columns = tuples + items
     banned, moved = np.zeros(columns, np.uint32), np.empty(columns + 1, np.uint32)
     row, rate = np.zeros(columns), np.empty(columns + 1)
-    return Simplex(nudged, basis, price, reduced, banned, first, user, row, moved, rate, 1e-13 * scale)
+    return Simplex(
+        nudged, basis, price, reduced, banned, first, user, row, moved, rate, 1e-13 * scale
+    )
 
 
 @subkernel

@@ -105,7 +105,7 @@ def _branch(packing: Packing, price: Floats, best: Incumbent, effort: Effort) ->
         root += min(reduced[k], 0.0)
     for i in range(len(price)):
         root -= price[i]
-    kept, excluded = core(reduced, cutoff(best) - root, CORE_PER_ITEM * len(price))
+    kept, excluded = core(reduced, cutoff(best) - root, CORE_PER_ITEM * len(price) + 500)
     part, former = restrict(packing, kept)
     part_price = np.empty(len(former))
     for i in range(len(former)):
