@@ -1,9 +1,19 @@
 """The settings of setup.toml, as immutable typed models. Units: metres, seconds, degrees."""
 
 from itertools import pairwise
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, model_validator
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    SerializerFunctionWrapHandler,
+    model_serializer,
+    model_validator,
+)
+
+from tracker import _limits as limit
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
@@ -12,15 +22,39 @@ def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
     return limits
 
 
-Positive = Annotated[float, Field(gt=0)]
-NonNegative = Annotated[float, Field(ge=0)]
-Latitude = Annotated[float, Field(ge=-90, le=90)]
-Longitude = Annotated[float, Field(ge=-180, le=360)]
-Interval = Annotated[tuple[float, float], AfterValidator(_ascending)]
-Point = Annotated[tuple[float, ...], Field(min_length=2, max_length=3)]
-TimedPoint = Annotated[tuple[float, ...], Field(min_length=3, max_length=4)]
+def _printable(name: str) -> str:
+    if not name or name != name.strip() or not name.isprintable():
+        raise ValueError("a name must be printable text, with no space at either end")
+    return name
+
+
+Number = Annotated[float, Field(strict=True, ge=-limit.MAX_TIME, le=limit.MAX_TIME)]
+Positive = Annotated[float, Field(strict=True, gt=0, le=limit.MAX_LENGTH)]
+NonNegative = Annotated[float, Field(strict=True, ge=0, le=limit.MAX_LENGTH)]
+Period = Annotated[float, Field(strict=True, ge=limit.MIN_PERIOD, le=limit.MAX_PERIOD)]
+Sigma = Annotated[float, Field(strict=True, ge=limit.MIN_SIGMA, le=limit.MAX_LENGTH)]
+AngleSigma = Annotated[float, Field(strict=True, ge=limit.MIN_SIGMA, le=90)]
+Latitude = Annotated[float, Field(strict=True, ge=-90, le=90)]
+Longitude = Annotated[float, Field(strict=True, ge=-180, le=360)]
+Interval = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
+Point = Annotated[tuple[Number, ...], Field(min_length=2, max_length=3)]
+TimedPoint = Annotated[tuple[Number, ...], Field(min_length=3, max_length=4)]
+Name = Annotated[str, AfterValidator(_printable)]
 
 AXES = ("x", "y", "z")
+
+ColumnKey = Literal[
+    "time", "date", "sensor",
+    "x", "y", "z", "latitude", "longitude", "altitude",
+    "range", "bearing", "elevation",
+    "sensor_x", "sensor_y", "sensor_z", "sensor_latitude", "sensor_longitude", "sensor_altitude",
+]  # fmt: skip
+
+_NOISE_KEYS = {
+    "position": ("sigma",),
+    "radar": ("sigma_range", "sigma_bearing", "sigma_elevation", "bias_bearing"),
+    "bearing": ("sigma_bearing", "sigma_elevation", "bias_bearing"),
+}
 
 
 class Settings(BaseModel):
@@ -40,7 +74,7 @@ class Region(Settings):
 class Sensor(Settings):
     """One `[[sensor]]`: where it is, what it measures, how well, and where it can see."""
 
-    name: Annotated[str, Field(min_length=1)] = "sensor"
+    name: Name = "sensor"
     kind: Literal["position", "radar", "bearing"] = "position"
     position: Point | None = None
     latitude: Latitude | None = None
@@ -49,24 +83,24 @@ class Sensor(Settings):
     """[time, x, y] or [time, x, y, z]. The sensor rests before the first and after the last."""
 
     timing: Literal["snapshot", "sweep", "free"] = "snapshot"
-    period: Positive = 1.0
-    offset: NonNegative = 0.0
-    detection_probability: Annotated[float, Field(gt=0, le=1)] = 0.9
-    false_alarms: NonNegative = 1.0
+    period: Period = 1.0
+    offset: Annotated[float, Field(strict=True, ge=0, le=limit.MAX_TIME)] = 0.0
+    detection_probability: Annotated[float, Field(strict=True, gt=0, le=1)] = 0.9
+    false_alarms: Annotated[float, Field(strict=True, ge=0, le=limit.MAX_FALSE_ALARMS)] = 1.0
 
-    sigma: Positive = 10.0
-    sigma_range: Positive = 30.0
-    sigma_bearing: Positive = 0.3
-    sigma_elevation: Positive | None = None
+    sigma: Sigma = 10.0
+    sigma_range: Sigma = 30.0
+    sigma_bearing: AngleSigma = 0.3
+    sigma_elevation: AngleSigma | None = None
     """Given, the sensor measures elevation."""
     sigma_time: NonNegative = 0.0
-    bias_bearing: float = 0.0
+    bias_bearing: Number = 0.0
     """Turns a simulated sensor's bearings. The tracker never reads it."""
 
     region: Region | None = None
     max_range: Positive | None = None
     elevation_limits: Interval | None = None
-    sector: tuple[float, float] | None = None
+    sector: tuple[Number, Number] | None = None
     """The bearings seen: clockwise from the first to the second."""
 
     @model_validator(mode="after")
@@ -84,6 +118,30 @@ class Sensor(Settings):
         if self.sector and self.sector[0] == self.sector[1]:
             raise ValueError("sector has no width")
         return self
+
+    @model_validator(mode="after")
+    def _check_noise(self) -> Self:
+        if misplaced := self._foreign_keys & self.model_fields_set:
+            sigmas = ", ".join(key for key in _NOISE_KEYS[self.kind] if key.startswith("sigma"))
+            raise ValueError(
+                f'{min(misplaced)} does not apply to kind = "{self.kind}", whose noise is {sigmas}'
+            )
+        return self
+
+    @model_serializer(mode="wrap")
+    def _without_foreign_keys(self, serialize: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        foreign = self._foreign_keys
+        return {key: value for key, value in serialize(self).items() if key not in foreign}
+
+    @property
+    def _foreign_keys(self) -> set[str]:
+        """The noise keys that belong to other kinds of sensor."""
+        return set().union(*_NOISE_KEYS.values()) - set(_NOISE_KEYS[self.kind])
+
+    @property
+    def has_place(self) -> bool:
+        """Whether the setup says where the sensor is."""
+        return any(place is not None for place in (self.position, self.latitude, self.waypoints))
 
     @property
     def in_space(self) -> bool:
@@ -107,20 +165,24 @@ class TrackerSettings(Settings):
     """`[tracker]`: what is believed about targets, and how reports are associated."""
 
     association: Literal["multiframe", "2d"] = "multiframe"
-    window: Annotated[int, Field(ge=1, le=100)] | None = None
+    window: Annotated[int, Field(strict=True, ge=1, le=100)] | None = None
     process_noise: Positive = 1.0
     max_speed: Positive = 100.0
-    max_turn_rate: Annotated[float, Field(ge=0, le=180)] = 0.0
-    new_targets: Positive = 0.1
-    output_period: Positive | None = None
+    max_turn_rate: Annotated[float, Field(strict=True, ge=0, le=180)] = 0.0
+    new_targets: Annotated[float, Field(strict=True, gt=0, le=limit.MAX_SCAN_REPORTS)] = 0.1
+    output_period: Period | None = None
     estimate_bias: bool = False
 
 
 class Column(Settings):
-    """Where a file keeps one of our columns, and in which unit."""
+    """Where a file keeps one of our columns, and how it is written."""
 
-    name: str
+    name: str | None = None
+    """The heading; by default, our own name for the column."""
     unit: str | None = None
+    decimal: Literal[".", ","] | None = None
+    date_format: str | None = None
+    """As for `strptime`, of the date alone: "%d/%m/%Y"."""
 
 
 class ScoreSettings(Settings):
@@ -134,9 +196,9 @@ class Setup(Settings):
 
     format: Literal[1] = 1
     origin: tuple[Latitude, Longitude] | None = None
-    sensor: Annotated[tuple[Sensor, ...], Field(min_length=1)]
+    sensor: Annotated[tuple[Sensor, ...], Field(min_length=1, max_length=limit.MAX_SENSORS)]
     tracker: TrackerSettings = TrackerSettings()
-    columns: dict[str, str | Column] = {}
+    columns: dict[ColumnKey, str | Column] = {}
     score: ScoreSettings = ScoreSettings()
 
     @model_validator(mode="after")

@@ -1,0 +1,82 @@
+"""The commands `scenarios`, `run` and `track`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crossfix._console import announce_compilation, print_figures, progress_bar, remark
+from crossfix._options import OutFolder, Overrides, ReportsFile, Seed
+
+if TYPE_CHECKING:
+    from tracker._setup import Setup
+    from tracker._tables import Reports, Trajectories
+
+
+def scenarios() -> None:
+    """List the bundled scenarios."""
+    from sim import bundled_scenarios
+
+    print_figures(bundled_scenarios())
+
+
+def run(
+    scenario: Annotated[str, typer.Argument(metavar="SCENARIO", help="A file or a bundled name.")],
+    out: OutFolder,
+    seed: Seed = 0,
+    overrides: Overrides = None,
+) -> None:
+    """Simulate a scenario, track it and score the tracks."""
+    from sim import load_scenario, simulate
+    from tracker._files import check_run_folder
+
+    loaded = load_scenario(scenario, overrides or ())
+    check_run_folder(out)
+    world = simulate(loaded, seed)
+    _track_into(out, loaded.setup, world.reports, world.truth, seed)
+
+
+def track(
+    reports: ReportsFile,
+    config: Annotated[
+        Path, typer.Option(metavar="SETUP", help="The sensors' setup; `init` writes one.")
+    ],
+    out: OutFolder,
+    overrides: Overrides = None,
+    truth: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="True positions to score against.")
+    ] = None,
+) -> None:
+    """Track a file of reports."""
+    from tracker._files import check_run_folder, load_setup, read_reports, read_trajectories
+
+    setup = load_setup(config, overrides or ())
+    check_run_folder(out)
+    table, setup = read_reports(reports, setup)
+    known = read_trajectories(truth, setup.origin, setup.dimensions) if truth else None
+    _track_into(out, setup, table, known, seed=None)
+
+
+def _track_into(
+    folder: Path, setup: "Setup", reports: "Reports", truth: "Trajectories | None", seed: int | None
+) -> None:
+    from tracker import _run
+    from tracker._files import write_run
+
+    announce_compilation()
+    with progress_bar("Tracking") as advance:
+        outcome = _run.track(setup, reports, lambda step: advance(step.progress))
+    metrics = {}
+    if truth is not None:
+        from sim import score
+
+        metrics = score(outcome.tracks, truth, setup.score.cutoff).summary()
+    summary = write_run(folder, reports, outcome, truth, seed, metrics)
+    figures = {name: summary[name] for name in ("reports", "tracks", "tracking_seconds")}
+    biases = {
+        f"bearing_bias {name}": bias for name, bias in summary.get("bearing_bias", {}).items()
+    }
+    print_figures(figures | metrics | biases)
+    if "note" in summary:
+        remark(summary["note"])
+    remark(f"Wrote {folder}. To watch it: crossfix gui {folder}")

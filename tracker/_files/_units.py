@@ -1,0 +1,75 @@
+"""Units that files use, and headings that name one: "range (km)", "Bearing_degrees"."""
+
+import math
+import re
+
+# For each quantity: a unit's spellings, the usual one first, and its size in our own unit.
+_UNITS = {
+    "length": {
+        "m metre metres meter meters": 1.0,
+        "km kilometre kilometres kilometer kilometers": 1000.0,
+        "cm": 0.01,
+        "mm": 0.001,
+        "NM nmi": 1852.0,
+        "mi mile miles": 1609.344,
+        "yd yard yards": 0.9144,
+        "ft foot feet": 0.3048,
+        "FL": 30.48,
+    },
+    "angle": {
+        "deg degree degrees °": 1.0,
+        "rad radian radians": 180 / math.pi,
+        "mrad": 0.18 / math.pi,
+        "mil mils": 360 / 6400,
+        "gon": 0.9,
+    },
+    "time": {
+        "s sec secs second seconds": 1.0,
+        "ms msec millis milliseconds": 1e-3,
+        "us µs microseconds": 1e-6,
+        "ns nanoseconds": 1e-9,
+        "min minute minutes": 60.0,
+        "h hour hours": 3600.0,
+        "day days": 86400.0,
+        "clock": 1.0,  # seconds since midnight, which start again each day
+    },
+}
+_SPELLINGS = {
+    quantity: {
+        spelling.casefold(): (spellings.split()[0], size)
+        for spellings, size in units.items()
+        for spelling in spellings.split()
+    }
+    for quantity, units in _UNITS.items()
+}
+_ANGLES = ("bearing", "elevation", "latitude", "longitude")
+_BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
+_SUFFIXED = re.compile(r"(.+)[ _/.-]([^ _/.-]+)")
+
+
+def quantity_of(key: str) -> str:
+    """What one of our columns holds: "time", "angle" or "length"."""
+    return "time" if key == "time" else "angle" if key.endswith(_ANGLES) else "length"
+
+
+def find_unit(spelling: str, key: str) -> tuple[str, float] | None:
+    """A unit's usual name and its size, if it suits the column."""
+    return _SPELLINGS[quantity_of(key)].get(spelling.strip().casefold())
+
+
+def unit_names(key: str) -> str:
+    """The units that suit a column, for a message."""
+    return ", ".join(spellings.split()[0] for spellings in _UNITS[quantity_of(key)])
+
+
+def plain(heading: str) -> str:
+    """A heading without regard to case, spacing or a comment sign."""
+    return " ".join(heading.lstrip("#").casefold().split())
+
+
+def split_heading(heading: str) -> tuple[str, str | None]:
+    """The words of a heading, joined by "_", and the unit that follows them, if any."""
+    name, unit = plain(heading)[:200], None
+    if (match := _BRACKETED.fullmatch(name)) or ((match := _SUFFIXED.fullmatch(name)) and any(match[2] in s for s in _SPELLINGS.values())):
+        name, unit = match.groups()
+    return re.sub(r"[ _.-]+", "_", name).strip("_"), unit

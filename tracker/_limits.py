@@ -1,0 +1,17 @@
+"""Limits on input, well above real use. Past one we refuse before memory is taken."""
+
+MAX_FILE_BYTES = 1_000_000_000
+"""Of a table, once unpacked."""
+MAX_SETTINGS_BYTES = 10_000_000
+MAX_SENSORS = 1000
+MAX_SCAN_REPORTS = 500_000
+MAX_FALSE_ALARMS = 100_000
+"""Mean per scan."""
+MIN_PERIOD = 1e-3
+MAX_PERIOD = 1e8
+MAX_TIME = 1e11
+"""Seconds either side of zero; as an epoch time, the year 5138."""
+MAX_LENGTH = 1e9
+MIN_SIGMA = 1e-9
+MAX_GEOGRAPHIC_REACH = 3e6
+"""From the origin. Farther out, the plane that we track in no longer resembles the ground."""
