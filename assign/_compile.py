@@ -20,6 +20,12 @@ def subkernel(function: Function) -> Function:
     return cast(Function, njit(cache=True, error_model="numpy", **wrappers)(function))
 
 
+def leaf(function: Function) -> Function:
+    """A subkernel that makes no arrays, and so need not count references to those it is given."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
+
+
 @intrinsic
 def _lesser(typing_context: Any, a: Any, b: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import subkernel
+from assign._compile import leaf, subkernel
 from assign._multi._packing import NONE, Packing
-from assign._types import Floats, Indices
+from assign._types import Flags, Floats, Indices
 
 ZERO = 1e-11  # smaller entries of the inverse are rounding errors
 
@@ -24,6 +24,7 @@ class Basis(NamedTuple):
     norm: Floats  # Σ inverse[:, r]², for the steepest-edge rule
     entering: Floats  # the column that is about to enter, in terms of the basis
     support: Indices  # scratch: where `entering` is not zero
+    marked: Flags  # scratch: a flag for every column, all false between uses
 
 
 @subkernel
@@ -35,14 +36,15 @@ def slack_basis(tuples: int, items: int) -> Basis:
         np.empty(items),
         np.empty(items),
         np.empty(items + 1, np.int64),
+        np.zeros(tuples + items, np.bool_),
     )
     reset(basis, tuples)
     return basis
 
 
-@subkernel
+@leaf
 def reset(basis: Basis, tuples: int) -> None:
-    column, value, inverse, norm, _, _ = basis
+    column, value, inverse, norm = basis[:4]
     for i in range(len(column)):
         for r in range(len(column)):
             inverse[i, r] = 0.0
@@ -50,7 +52,7 @@ def reset(basis: Basis, tuples: int) -> None:
         value[i] = norm[i] = inverse[i, i] = 1.0
 
 
-@subkernel
+@leaf
 def express(packing: Packing, basis: Basis, column: int) -> None:
     """Set `entering` to B⁻¹ times the column."""
     entering, inverse, tuples = basis.entering, basis.inverse, len(packing.cost)
@@ -66,10 +68,10 @@ def express(packing: Packing, basis: Basis, column: int) -> None:
             entering[r] += inverse[i, r]
 
 
-@subkernel
+@leaf
 def exchange(basis: Basis, position: int, column: int) -> int:
     """Put the column just expressed at this position. Returns the work done."""
-    columns, value, inverse, norm, entering, support = basis
+    columns, value, inverse, norm, entering, support, _ = basis
     items, pivot = len(columns), entering[position]
     entering[position] -= 1.0
     count = 0
@@ -99,22 +101,23 @@ def exchange(basis: Basis, position: int, column: int) -> int:
     return work
 
 
-@subkernel
+@leaf
 def install(packing: Packing, basis: Basis, columns: Indices) -> int:
     """Exchange columns until the basis consists of these. Returns the work done."""
-    wanted = np.zeros(len(packing.cost) + len(columns), np.bool_)
-    present = np.zeros(len(wanted), np.bool_)
+    differs = basis.marked  # wanted but not basic, or basic but not wanted
     for r in range(len(columns)):
-        wanted[columns[r]] = present[basis.column[r]] = True
+        differs[columns[r]] ^= True
+        differs[basis.column[r]] ^= True
     work = 0
     for column in columns:
-        if present[column]:
+        if not differs[column]:
             continue
         express(packing, basis, column)
-        position, largest = NONE, 1e-9
+        position, largest = np.int64(NONE), -1.0
         for r in range(len(columns)):
-            if abs(basis.entering[r]) > largest and not wanted[basis.column[r]]:
+            if abs(basis.entering[r]) > largest and differs[basis.column[r]]:
                 position, largest = r, abs(basis.entering[r])
-        if position != NONE:
+        differs[column] = differs[basis.column[position]] = False
+        if largest > ZERO:
             work += exchange(basis, position, column)
     return work

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import subkernel
-from assign._multi._basis import install
+from assign._compile import kernel, leaf, subkernel
+from assign._multi._basis import install, reset
 from assign._multi._packing import (
     NONE,
     Effort,
@@ -21,45 +21,28 @@ from assign._multi._packing import (
     offer,
 )
 from assign._multi._simplex import (
-    CUT_OFF,
+    INFEASIBLE,
     OPTIMAL,
     PAUSED,
     Simplex,
     certify,
     optimise,
-    refactor,
+    start_simplex,
 )
 from assign._types import Floats, Indices
 
 FRACTION = 1e-5  # values this near 0 or 1 are whole
-REFACTOR_PERIOD = 64  # nodes
+REFACTOR_PERIOD = 64  # nodes between rebuilds of the inverse, which shed its rounding errors
+DEEPEST = 400
 
 
-class Tree(NamedTuple):
-    """The path from the root to the current node, which is enough to resume the search."""
+class Path(NamedTuple):
+    """The nodes above the current one, by depth. Bans made at depth d carry the level d + 1."""
 
-    counters: Indices  # at DEPTH and NODES
-    pair: Indices  # (levels, 2): the items branched on; the first is NONE in the second branch
+    pair: Indices  # (depth, 2): the items branched on; the first is NONE in the second branch
     bound: Floats
-    columns: Indices  # (levels, items): the basis...
+    columns: Indices  # (depth, items): the basis...
     price: Floats  # ...and the prices to go back to
-    floor: Floats  # one number: the least bound of all that has been left behind
-
-
-DEPTH, NODES = 0, 1
-
-
-@subkernel
-def plant(items: int) -> Tree:
-    levels = min(4 * items, 400)
-    return Tree(
-        np.zeros(2, np.int64),
-        np.empty((levels, 2), np.int64),
-        np.empty(levels),
-        np.empty((levels, items), np.int64),
-        np.empty((levels, items)),
-        np.full(1, np.inf),
-    )
 
 
 @subkernel
@@ -111,7 +94,7 @@ def _choose_pair(simplex: Simplex, aim: float) -> tuple[int, int]:
     return one, other
 
 
-@subkernel
+@leaf
 def _branch(simplex: Simplex, one: int, other: int, together: bool, level: int) -> None:
     first, user, banned, count = simplex.first, simplex.user, simplex.banned, simplex.row
     tuples = len(simplex.packing.cost)
@@ -128,7 +111,7 @@ def _branch(simplex: Simplex, one: int, other: int, together: bool, level: int) 
             count[k] = 0
 
 
-@subkernel
+@leaf
 def _ban_costly(simplex: Simplex, room: float, level: int) -> float:
     """Ban the columns whose reduced cost alone exceeds the room. Returns the least of those."""
     reduced, banned, least = simplex.reduced, simplex.banned, np.inf
@@ -138,69 +121,70 @@ def _ban_costly(simplex: Simplex, room: float, level: int) -> float:
     return least
 
 
-@subkernel
-def _backtrack(simplex: Simplex, tree: Tree, limit: float, effort: Effort) -> bool:
-    """Move to the deepest second branch that is still worth a look, if there is one."""
-    depth = tree.counters[DEPTH] - 1
-    while depth >= 0 and (tree.pair[depth, 0] == NONE or tree.bound[depth] >= limit):
-        if tree.pair[depth, 0] != NONE:
-            tree.floor[0] = min(tree.floor[0], tree.bound[depth])
-        depth -= 1
-    if depth < 0:
-        return False
+@leaf
+def _go_back(simplex: Simplex, path: Path, depth: int) -> int:
+    """Restore the node at this depth. Returns the work done."""
     banned = simplex.banned
     for k in range(len(banned)):
         banned[k] = banned[k] if banned[k] <= depth + 1 else 0
     for i in range(len(simplex.price)):
-        simplex.price[i] = tree.price[depth, i]
-    effort.work[0] -= install(simplex.packing, simplex.basis, tree.columns[depth])
+        simplex.price[i] = path.price[depth, i]
     certify(simplex)
-    _branch(simplex, tree.pair[depth, 0], tree.pair[depth, 1], np.bool_(False), depth + 2)
-    tree.pair[depth, 0], tree.counters[DEPTH] = NONE, depth + 1
-    return True
+    return install(simplex.packing, simplex.basis, path.columns[depth])
 
 
-@subkernel
-def explore(
-    packing: Packing,
-    simplex: Simplex,
-    tree: Tree,
-    best: Incumbent,
-    ceiling: float,
-    aim: float,
-    effort: Effort,
-) -> bool:
-    """Search for answers below the ceiling. Returns whether the tree is finished.
+@kernel
+def branch_and_bound(
+    packing: Packing, price: Floats, best: Incumbent, ceiling: float, aim: float, effort: Effort
+) -> float:
+    """Improve the incumbent, looking only below the ceiling and starting from these prices.
 
-    If so, no answer costs less than both `tree.floor` and the incumbent. An aim of 1 dives for good
-    answers, and one of 0.5 makes a smaller tree. Bans made at depth d carry the level d + 1.
+    Returns a bound on every answer that was passed over, or −inf if the effort ran out. An aim near
+    1 dives for good answers, and one of 0.5 makes a smaller tree.
     """
+    simplex, items = start_simplex(packing, price), len(price)
+    path = Path(
+        np.empty((DEEPEST, 2), np.int64),
+        np.empty(DEEPEST),
+        np.empty((DEEPEST, items), np.int64),
+        np.empty((DEEPEST, items)),
+    )
+    floor, depth, nodes, rebuilt = np.inf, np.int64(0), 0, 0
     while not exhausted(effort):
-        depth, limit = tree.counters[DEPTH], min(ceiling, cutoff(best))
-        status, bound = optimise(simplex, limit, np.int64(2**62), effort)
+        limit = min(ceiling, cutoff(best))
+        status, bound = optimise(simplex, limit, effort.work[0], effort)
         if status == PAUSED:
             break
         effort.work[0] -= 2 * len(packing.item) + 6 * len(simplex.reduced) + 1000
-        tree.counters[NODES] += 1
-        one = other = NONE
-        if status in (OPTIMAL, CUT_OFF):
+        one = other = np.int64(NONE)
+        if status != INFEASIBLE:
             bound = certify(simplex)
         if status == OPTIMAL and bound < limit:
             one, other = _choose_pair(simplex, aim)
-            if one == NONE or tree.counters[NODES] == depth + 1:
+            if one == NONE or nodes == depth:
                 round_off(packing, simplex, best)
                 limit = min(ceiling, cutoff(best))
-        if tree.counters[NODES] % REFACTOR_PERIOD == 0:
-            effort.work[0] -= refactor(simplex)
-        if one == NONE or bound >= limit or depth == len(tree.bound):
-            tree.floor[0] = min(tree.floor[0], bound)
-            if not _backtrack(simplex, tree, limit, effort):
-                return True
-            continue
-        tree.floor[0] = min(tree.floor[0], bound + _ban_costly(simplex, limit - bound, depth + 1))
-        tree.pair[depth, 0], tree.pair[depth, 1], tree.bound[depth] = one, other, bound
-        for i in range(len(simplex.price)):
-            tree.columns[depth, i], tree.price[depth, i] = simplex.basis.column[i], simplex.price[i]
-        _branch(simplex, one, other, np.bool_(True), depth + 2)
-        tree.counters[DEPTH] = depth + 1
-    return False
+        nodes += 1
+
+        together = one != NONE and bound < limit and depth < DEEPEST
+        if together:
+            floor = min(floor, bound + _ban_costly(simplex, limit - bound, depth + 1))
+            path.pair[depth, 0], path.pair[depth, 1], path.bound[depth] = one, other, bound
+            for i in range(items):
+                path.columns[depth, i], path.price[depth, i] = simplex.basis.column[i], price[i]
+        else:
+            floor, one = min(floor, bound), NONE
+            while one == NONE:
+                if depth == 0:
+                    return floor
+                depth -= 1
+                one, other, path.pair[depth, 0] = path.pair[depth, 0], path.pair[depth, 1], NONE
+                if one != NONE and path.bound[depth] >= limit:
+                    floor, one = min(floor, path.bound[depth]), NONE
+            if nodes >= rebuilt + REFACTOR_PERIOD:
+                reset(simplex.basis, len(packing.cost))
+                rebuilt = nodes
+            effort.work[0] -= _go_back(simplex, path, depth)
+        depth += 1
+        _branch(simplex, one, other, together, depth + 1)
+    return -np.inf

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assign._compile import kernel, subkernel
+from assign._compile import kernel, leaf, subkernel
 from assign._multi._packing import NONE, Packing
 from assign._types import Flags, Floats, Indices
 
@@ -33,7 +33,7 @@ class Clusters(NamedTuple):
     loose: Indices  # rows that gain and take no item
 
 
-@subkernel
+@leaf
 def find_root(parent: Indices, node: int) -> int:
     while parent[node] != node:
         parent[node] = parent[parent[node]]

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from assign._compile import subkernel
+from assign._compile import leaf
 from assign._types import Floats, Indices
 
 ITERATIONS = 128  # later progress is counted in the last row
@@ -16,7 +16,7 @@ class History(NamedTuple):
     clock: Indices  # the current cluster's iteration, and the most that any cluster took
 
 
-@subkernel
+@leaf
 def note(history: History, lower: float, upper: float) -> None:
     """End an iteration of the current cluster."""
     change, noted, clock = history
@@ -27,7 +27,7 @@ def note(history: History, lower: float, upper: float) -> None:
     clock[0], clock[1] = now + 1, max(clock[1], now + 1)
 
 
-@subkernel
+@leaf
 def next_cluster(history: History) -> None:
     history.noted[0] = history.noted[1] = 0.0
     history.clock[0] = 0

@@ -1,20 +1,22 @@
 """The sparse multidimensional assignment problem, as its callers see it."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
-from itertools import pairwise
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from assign._multi._clusters import Clusters, Table, split
-from assign._multi._solve import Answer, solve_clusters
-from assign._multi._table import as_table, as_tuples, cell_prices, item_prices
+from assign._multi._clusters import split
+from assign._multi._solve import blank_answer, deadline, solve, solve_pairs
+from assign._multi._table import (
+    as_amount,
+    as_table,
+    as_time_limit,
+    as_tuples,
+    cell_prices,
+    item_prices,
+)
 from assign._types import Flags, Floats, Indices
-
-BATCH = 10_000  # tuples that a thread takes at a time
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,19 +55,44 @@ def multidimensional(
     time_limit: float | None = None,
     warm_start: Selection | ArrayLike | None = None,
 ) -> Selection:
-    """Choose the tuples of least total cost that repeat no index within a column."""
+    """Choose the tuples of least total cost that repeat no index within a column.
+
+    Args:
+        tuples: (K, S) integers, with −1 where a tuple takes nothing from a dimension.
+        costs: (K,). An unused index costs nothing, so only negative costs are ever chosen.
+        gap: each independent cluster stops once its cost is this near its bound.
+        time_limit: seconds for which to keep improving the answer and the bound, not counting
+            compilation. Without one, the work is bounded and the result repeatable.
+        warm_start: prices to start from. Either an earlier result, matched by dimension and index,
+            so its problem may differ; or a (K, S) array like `Selection.prices`, of which the
+            highest for each index is used.
+    """
+    gap, time_limit = as_amount(gap, "gap"), as_time_limit(time_limit)
+    with deadline(time_limit) as halt:
+        return select(tuples, costs, gap, halt, 0 if time_limit is None else np.inf, warm_start)
+
+
+def select(
+    tuples: ArrayLike,
+    costs: ArrayLike,
+    gap: float,
+    halt: Flags,
+    work: float,
+    warm_start: Selection | ArrayLike | None = None,
+) -> Selection:
+    """`multidimensional`, with the limits that `solve` takes."""
     indices = as_tuples(tuples)
     table = as_table(indices, costs)
     clusters = split(table)
-    count = len(clusters.first) - 1
     price = item_prices(table, _warm_prices(indices, warm_start), clusters.place)
-    answer = Answer(np.zeros(len(indices), np.bool_), price, np.empty((count + 1, 2)))
-    answer.taken[clusters.loose] = True
-    answer.bounds[count] = loose = table.costs[clusters.loose].sum()
-    history = _solve_batches(table, clusters, float(gap), np.zeros(1, np.bool_), answer) + loose
+    answer = blank_answer(table, clusters, price)
+    if indices.shape[1] == 2:
+        history = solve_pairs(table, answer)
+    else:
+        history = solve(table, clusters, answer, gap, halt, work)
     history[-1] = lower, cost = answer.bounds.sum(axis=0).tolist()
-    prices = cell_prices(table, price)
-    return Selection(answer.taken.nonzero()[0], cost, lower, prices, count, history, indices.copy())
+    chosen, prices = answer.taken.nonzero()[0], cell_prices(table, price)
+    return Selection(chosen, cost, lower, prices, len(answer.stage), history, indices.copy())
 
 
 def _warm_prices(tuples: NDArray[Any], warm_start: Selection | ArrayLike | None) -> Floats:
@@ -88,26 +115,3 @@ def _warm_prices(tuples: NDArray[Any], warm_start: Selection | ArrayLike | None)
     if array.size and np.isnan(array.min()):
         raise ValueError(f"warm_start{np.argwhere(np.isnan(array))[0].tolist()} is nan")
     return np.require(array, np.float64, "CAWE")
-
-
-def _solve_batches(
-    table: Table, clusters: Clusters, gap: float, halt: Flags, answer: Answer
-) -> Floats:
-    """Solve every cluster, and return the history. The batches do not depend on the machine."""
-    count = len(clusters.first) - 1
-
-    def solve(batch: tuple[int, int]) -> Floats:
-        return solve_clusters(table, clusters, *batch, gap, halt, answer)
-
-    if count == 0:
-        return np.zeros((1, 2))
-    if count == 1 or len(clusters.row) < 2 * BATCH:
-        return solve((0, count)).cumsum(axis=0)
-    batch_of = clusters.family[clusters.first[:-1]] // BATCH
-    edges = [0, *(np.flatnonzero(np.diff(batch_of)) + 1).tolist(), count]
-    with ThreadPoolExecutor(os.cpu_count()) as pool:
-        changes = list(pool.map(solve, pairwise(edges)))
-    total = np.zeros((max(map(len, changes)), 2))
-    for change in changes:
-        total[: len(change)] += change
-    return total.cumsum(axis=0)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assign._compile import subkernel
+from assign._compile import kernel, leaf, subkernel
 from assign._types import Flags, Floats, Indices
 
 # Unsigned, so that the hot loops need not test for an index that counts from the end.
@@ -53,12 +53,12 @@ class Effort(NamedTuple):
     halt: Flags  # one flag, which another thread may raise
 
 
-@subkernel
+@leaf
 def exhausted(effort: Effort) -> bool:
     return effort.work[0] <= 0 or effort.halt[0]
 
 
-@subkernel
+@kernel
 def cutoff(best: Incumbent) -> float:
     """The lower bound from which nothing is worth searching."""
     upper = best.bounds[UPPER]
@@ -68,14 +68,14 @@ def cutoff(best: Incumbent) -> float:
     return upper - max(best.gap, noise)
 
 
-@subkernel
+@kernel
 def is_closed(best: Incumbent) -> bool:
     return best.bounds[LOWER] >= cutoff(best)
 
 
-@subkernel
+@kernel
 def raise_bound(best: Incumbent, bound: float) -> None:
-    noise = ROUNDING * abs(bound)
+    noise = ROUNDING * abs(best.bounds[UPPER])
     if best.whole and noise < 0.1:
         bound = np.ceil(bound - noise - 1e-6)
     if bound >= best.bounds[UPPER] - 2 * noise:
@@ -83,7 +83,7 @@ def raise_bound(best: Incumbent, bound: float) -> None:
     best.bounds[LOWER] = max(best.bounds[LOWER], bound)
 
 
-@subkernel
+@leaf
 def offer(packing: Packing, best: Incumbent, taken: Flags) -> None:
     """Keep this answer if it beats the incumbent."""
     total = 0.0
@@ -97,7 +97,7 @@ def offer(packing: Packing, best: Incumbent, taken: Flags) -> None:
             best.taken[k] = taken[k]
 
 
-@subkernel
+@leaf
 def reduce_costs(packing: Packing, price: Floats, reduced: Floats) -> None:
     cost, start, item = packing.cost, packing.start, packing.item
     for k in range(len(cost)):
@@ -107,7 +107,7 @@ def reduce_costs(packing: Packing, price: Floats, reduced: Floats) -> None:
         reduced[k] = total
 
 
-@subkernel
+@kernel
 def users_of(packing: Packing) -> tuple[Unsigned, Unsigned]:
     """The transpose (first, user): item i is in the tuples user[first[i]:first[i + 1]]."""
     start, item = packing.start, packing.item
@@ -158,7 +158,7 @@ def complete(packing: Packing, taken: Flags, rank: Floats) -> None:
                 holder[item[cell]] = choice
 
 
-@subkernel
+@kernel
 def restrict(packing: Packing, kept: Indices) -> tuple[Packing, Indices]:
     """The problem of the tuples `kept`, which ascend, and the former number of each of its items."""
     start, item = packing.start, packing.item

@@ -7,7 +7,7 @@ by enforcing the priced dimensions again, one two-dimensional problem after anot
 
 import numpy as np
 
-from assign._compile import subkernel
+from assign._compile import kernel, subkernel
 from assign._multi._clusters import find_root
 from assign._multi._history import History, note
 from assign._multi._packing import (
@@ -24,57 +24,12 @@ from assign._multi._packing import (
     raise_bound,
     reduce_costs,
 )
-from assign._sparse import serve_rows
-from assign._types import FREE, Flags, Floats, Graph, Indices, State
+from assign._multi._pairs import match
+from assign._types import Flags, Floats, Indices
 
 RECOVERY_PERIOD = 16  # steps between recoveries, each of which costs a few steps
 MEMORY = 0.9  # weight of the past in the mean subgradient
 GROW, SHRINK = 1.15, 0.93  # of the step, when the bound rises and when it does not
-
-
-@subkernel
-def _match(row: Indices, col: Indices, cost: Floats, items: int) -> tuple[Flags, Floats]:
-    """The cheapest edges that share no end, and the price of each end. An end may be NONE."""
-    # The best edge with a single end is what that end gets if it stays unmatched.
-    alone, fallback = np.zeros(items), np.full(items, NONE)
-    taken = np.zeros(len(cost), np.bool_)
-    start = np.zeros(items + 2, np.int64)
-    for e in range(len(cost)):
-        end = max(row[e], col[e])
-        if min(row[e], col[e]) != NONE:
-            start[row[e] + 2] += cost[e] < 0
-        elif end == NONE:
-            taken[e] = cost[e] < 0
-        elif cost[e] < alone[end]:
-            alone[end], fallback[end] = cost[e], e
-    rows, count = np.empty(items, np.int64), 0
-    for i in range(items):
-        rows[count] = i
-        count += start[i + 2] > 0
-        start[i + 2] += start[i + 1]
-    edge = np.empty(start[-1], np.int64)
-    graph = Graph(start[:-1], np.empty(len(edge), np.int64), np.empty(len(edge)), (items, items))
-    for e in range(len(cost)):
-        if min(row[e], col[e]) != NONE and cost[e] < 0:
-            at = start[row[e] + 1]
-            start[row[e] + 1] += 1
-            edge[at], graph.col[at] = e, col[e]
-            graph.cost[at] = cost[e] - alone[row[e]] - alone[col[e]]
-
-    state = State(np.full(items, FREE), np.full(items, FREE), np.zeros(items), np.zeros(items))
-    serve_rows(graph, np.zeros(items), state, rows[:count])
-    price = np.empty(items)
-    for i in range(items):
-        price[i] = max(-alone[i] - state.u[i] - state.v[i], 0.0)
-        choice = fallback[i] if state.row_of_col[i] == FREE else NONE
-        if state.col_of_row[i] != FREE:
-            least = np.inf
-            for at in range(start[i], start[i + 1]):
-                if graph.col[at] == state.col_of_row[i] and graph.cost[at] < least:
-                    choice, least = edge[at], graph.cost[at]
-        if choice != NONE:
-            taken[choice] = True
-    return taken, price
 
 
 @subkernel
@@ -121,7 +76,7 @@ def _recover(packing: Packing, order: Indices, price: Floats, reduced: Floats) -
         for at in range(len(alive)):
             if turn > 1 and column[at] != NONE:
                 cost[at] -= price[column[at]]
-        matched, _ = _match(partial, column, cost, items)
+        matched, _ = match(partial, column, cost, items)
         partner = np.full(items, NONE - 1)
         for at in range(len(alive)):
             if matched[at]:
@@ -160,7 +115,7 @@ def _blend(packing: Packing, taken: Flags, rival: Flags) -> None:
             taken[k] = rival[k]
 
 
-@subkernel
+@kernel
 def relax(
     packing: Packing, price: Floats, best: Incumbent, effort: Effort, history: History
 ) -> None:
@@ -180,7 +135,7 @@ def relax(
         for i in range(items):
             trial[i] = max(price[i] + step * mean[i], 0.0) if priced[i] else 0.0
         reduce_costs(packing, trial, reduced)
-        taken, dual = _match(row, col, reduced, items)
+        taken, dual = match(row, col, reduced, items)
         for i in range(items):
             bound -= trial[i]
             excess[i] = -1.0

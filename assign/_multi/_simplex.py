@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import subkernel
-from assign._multi._basis import ZERO, Basis, exchange, express, install, reset, slack_basis
+from assign._compile import leaf, subkernel
+from assign._multi._basis import ZERO, Basis, exchange, express, slack_basis
 from assign._multi._packing import (
     NONE,
     Effort,
@@ -23,7 +23,7 @@ from assign._multi._packing import (
     reduce_costs,
     users_of,
 )
-from assign._types import Floats, Indices
+from assign._types import Floats
 
 OPTIMAL, CUT_OFF, INFEASIBLE, PAUSED = range(4)
 
@@ -59,7 +59,7 @@ def start_simplex(packing: Packing, price: Floats) -> Simplex:
     basis, reduced = slack_basis(tuples, items), np.empty(tuples + items)
     # A tuple's other items come after its leader, so in this order their prices are final.
     for leader in range(items - 1, -1, -1):
-        choice, least = NONE, 0.0
+        choice, least = np.int64(NONE), 0.0
         for k in range(family[leader], family[leader + 1]):
             total = cost[k]
             for cell in range(np.uint32(start[k] + 1), start[k + 1]):
@@ -84,7 +84,7 @@ def start_simplex(packing: Packing, price: Floats) -> Simplex:
     )
 
 
-@subkernel
+@leaf
 def certify(simplex: Simplex) -> float:
     """The bound that the prices prove, computed afresh so that it owes nothing to the pivots."""
     price, reduced, banned = simplex.price, simplex.reduced, simplex.banned
@@ -101,10 +101,10 @@ def certify(simplex: Simplex) -> float:
     return bound
 
 
-@subkernel
+@leaf
 def _worst_fault(simplex: Simplex) -> int:
     """The position whose fault is steepest, or NONE."""
-    column, value, _, norm, _, _ = simplex.basis
+    column, value, _, norm = simplex.basis[:4]
     banned, reduced = simplex.banned, simplex.reduced
     position, steepest = NONE, 0.0
     for r in range(len(column)):
@@ -115,7 +115,7 @@ def _worst_fault(simplex: Simplex) -> int:
     return position
 
 
-@subkernel
+@leaf
 def _pivot_row(simplex: Simplex, position: int, sign: float) -> tuple[int, int]:
     """Fill `moved` and `rate`. Returns their length, and the work done."""
     _, basis, _, _, banned, first, user, row, moved, rate, _ = simplex
@@ -146,7 +146,7 @@ def _pivot_row(simplex: Simplex, position: int, sign: float) -> tuple[int, int]:
     return count, cells + min(cells, tuples) + 2 * count
 
 
-@subkernel
+@leaf
 def _ratio_test(simplex: Simplex, count: int) -> tuple[int, float]:
     """The column whose reduced cost reaches zero first, and its entry in the pivot row.
 
@@ -165,15 +165,7 @@ def _ratio_test(simplex: Simplex, count: int) -> tuple[int, float]:
     return column, pivot
 
 
-@subkernel
-def refactor(simplex: Simplex) -> int:
-    """Rebuild the inverse, to shed its rounding errors. Returns the work done."""
-    columns = simplex.basis.column.copy()
-    reset(simplex.basis, len(simplex.packing.cost))
-    return install(simplex.packing, simplex.basis, columns)
-
-
-@subkernel
+@leaf
 def optimise(simplex: Simplex, cutoff: float, pivots: int, effort: Effort) -> tuple[int, float]:
     """Pivot until the bound is the best or reaches the cutoff. Returns why it ended, and the bound."""
     basis, price, reduced = simplex.basis, simplex.price, simplex.reduced
@@ -206,7 +198,5 @@ def optimise(simplex: Simplex, cutoff: float, pivots: int, effort: Effort) -> tu
         bound += step * abs(basis.value[position])
         if column != basis.column[position]:
             work += exchange(basis, position, column)
-        if abs(basis.norm[position]) > 1e9:
-            work += refactor(simplex)
         effort.work[0] -= work + 4 * len(price) + 200
     return PAUSED, bound

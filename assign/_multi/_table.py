@@ -1,5 +1,6 @@
 """Check the caller's tuples and costs, and carry prices between their cells and the items."""
 
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -10,6 +11,16 @@ from assign._multi._clusters import Table
 from assign._types import Floats, Indices
 
 LARGEST_COST = 1e150  # sums and squares of costs must not overflow
+
+
+def as_amount(value: float, name: str) -> float:
+    if not isinstance(value, float | Real) or not value >= 0:
+        raise ValueError(f"{name} must be a number that is not negative, not {value!r}")
+    return float(value)
+
+
+def as_time_limit(seconds: float | None) -> float | None:
+    return None if seconds is None else as_amount(seconds, "time_limit")
 
 
 def as_costs(costs: ArrayLike, name: str) -> Floats:
