@@ -1,0 +1,102 @@
+"""The paths of `[traffic]`. Points in the plane are north + i·east, so angles are headings."""
+
+import math
+
+import numpy as np
+from numpy.random import Generator
+from numpy.typing import NDArray
+
+from sim._paths import Paths, to_axes
+from sim._ragged import spread, sum_before
+from sim._scenario import Traffic
+from tracker._arrays import Floats, Ints
+
+Plane = NDArray[np.complex128]
+
+
+def random_paths(traffic: Traffic, duration: float, dimensions: int, random: Generator) -> Paths:
+    """Draw every target's path at once."""
+    life_draws, start_draws, turn_draws, noise_draws = random.spawn(4)
+    start, end = _lives(traffic, duration, life_draws)
+    place, velocity, height, climb = _first_states(traffic, start_draws)
+
+    step = traffic.step
+    knots = 2 + (np.maximum(end - start, 0) / step).astype(np.int64)
+    target, index = spread(knots)
+    turn = _turns(traffic, knots, turn_draws)
+
+    # White acceleration over a step: Δv ~ N(0, q·T), and Δx = Δv·T/2 + N(0, q·T³/12).
+    # It is the same in all directions, so it can be drawn in the frame that turns with the target.
+    kick, jolt = (_normal(noise_draws, len(target)) for _ in range(2))
+    kick *= math.sqrt(traffic.process_noise * step)
+    jolt *= math.sqrt(traffic.process_noise * step**3 / 12)
+    frame = np.exp(1j * sum_before(turn, index))
+    unturned = velocity[target] + sum_before(kick, index)
+    chord = frame * np.exp(0.5j * turn) * np.sinc(turn / (2 * np.pi))
+    moves = chord * ((unturned + kick / 2) * step + jolt)
+
+    elapsed = index * step
+    time = start[target] + elapsed
+    heights = height[target] + climb[target] * elapsed
+    position = to_axes(place[target] + sum_before(moves, index), heights, dimensions)
+
+    outside = np.zeros(len(target), dtype=bool)
+    for values, limits in zip(position.T, dict(traffic.region).values(), strict=False):
+        if limits is not None:
+            outside |= (values < limits[0]) | (values > limits[1])
+    np.minimum.at(end, target[outside], start[target[outside]] + (index[outside] - 1) * step)
+    velocities = to_axes(frame * unturned, climb[target], dimensions)
+    return Paths(start, end, knots, time, position, velocities)
+
+
+def _normal(random: Generator, count: int) -> Plane:
+    return random.standard_normal(2 * count).view(np.complex128)
+
+
+def _lives(traffic: Traffic, duration: float, random: Generator) -> tuple[Floats, Floats]:
+    count = traffic.count
+    late, mortal = random.random((2, count)) < [[traffic.late_share], [traffic.mortal_share]]
+    start = late * random.uniform(*(traffic.late_start or (0, duration)), count)
+    lifetime = random.uniform(*(traffic.lifetime or (0, duration)), count)
+    return start, np.where(mortal, np.minimum(start + lifetime, duration), duration)
+
+
+def _first_states(traffic: Traffic, random: Generator) -> tuple[Plane, Plane, Floats, Floats]:
+    """Each target's place and velocity in the plane, then its height and climb."""
+    count, margin = traffic.count, traffic.margin
+    east, north, height = (
+        random.uniform(limits[0] + margin, limits[1] - margin, count) if limits else np.zeros(count)
+        for limits in dict(traffic.region).values()
+    )
+    place = north + 1j * east
+    speed = random.uniform(*traffic.speed, count)
+    heading = random.uniform(0, 2 * np.pi, count)
+    climb = random.uniform(-traffic.climb, traffic.climb, count)
+    if traffic.towards is not None:
+        aim = complex(*traffic.towards[::-1]) + traffic.scatter * _normal(random, count)
+        if traffic.arrival is None:
+            heading = np.angle(aim - place)
+        else:
+            place = aim - traffic.arrival * speed * np.exp(1j * heading)
+    return place, speed * np.exp(1j * heading), height, climb
+
+
+def _turns(traffic: Traffic, knots: Ints, random: Generator) -> Floats:
+    """The radians turned in the step after each knot: straight and turning spells alternate."""
+    turn = np.zeros(knots.sum())
+    if traffic.turn_rate[1] == 0:
+        return turn
+    after = np.cumsum(knots)
+    now = after - knots
+    while count := len(now):
+        straight = np.minimum(
+            random.exponential(traffic.straight_time, count) / traffic.step, after
+        )
+        turning = np.minimum(random.uniform(*traffic.turn_time, count) / traffic.step, after)
+        rate = np.radians(random.uniform(*traffic.turn_rate, count)) * random.choice([-1, 1], count)
+        begin = np.minimum(now + np.rint(straight).astype(np.int64), after)
+        now = np.minimum(begin + np.maximum(np.rint(turning).astype(np.int64), 1), after)
+        spell, index = spread(now - begin)
+        turn[begin[spell] + index] = rate[spell] * traffic.step
+        now, after = now[now < after], after[now < after]
+    return turn
