@@ -1,0 +1,147 @@
+"""Fitting the process noise and the sensors' bearing offsets to the confirmed tracks.
+
+Both are found by maximum likelihood: the filter is run again along the tracks' recent reports,
+with each parameter a little changed, and the parameters take a Newton step.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tracker._arrays import Floats, Ints
+from tracker._core.model import Model
+from tracker._core.motion import Motion
+from tracker._core.sensors import BEARING, Plots, Sensors
+from tracker._core.trails import Filtered, Trails, follow
+from tracker._core.tune import T
+
+# So many reports are remembered, from about so many tracks at most.
+MEMORY, SAMPLE = 3_000, 64
+# A fit is due when this share of the remembered reports is new.
+DUE = 0.25
+# How wrong the setup may be: the sigma of ln(process_noise), and of an offset.
+NOISE_DOUBT = T("qd", 0.8)
+BIAS_DOUBT = math.radians(T("bd", 1.0))
+# Noise is probed at this factor either way, and moves at most twice as far in one fit.
+NOISE_PROBE = 2.0
+BIAS_PROBE = 1e-5
+
+
+def join_trails(parts: Sequence[Trails]) -> Trails:
+    track, plots, guess, sigma = zip(*parts, strict=True)
+    joined = Plots(*map(np.concatenate, zip(*plots, strict=True)))
+    return Trails(np.concatenate(track), joined, np.concatenate(guess), np.concatenate(sigma))
+
+
+def take_trails(trails: Trails, rows: Ints) -> Trails:
+    plots = Plots(*(column[rows] for column in trails.plots))
+    return Trails(trails.track[rows], plots, trails.guess[rows], trails.guess_sigma[rows])
+
+
+@dataclass(frozen=True)
+class Calibration:
+    """The fitted parameters, and the evidence for the next fit."""
+
+    process_noise: float
+    bias: Floats
+    """(sensors,): what each adds to its bearings."""
+    bias_variance: Floats
+    evidence: tuple[Trails, ...] = ()
+    remembered: int = 0
+    fresh: int = 0
+
+    @classmethod
+    def as_told(cls, model: Model) -> Calibration:
+        doubted = _bearing_columns(model.sensors).any(axis=1) & model.settings.estimate_bias
+        return cls(model.settings.process_noise, np.zeros(len(doubted)), doubted * BIAS_DOUBT**2)
+
+    def bare(self) -> Calibration:
+        """The parameters without the evidence."""
+        return Calibration(self.process_noise, self.bias, self.bias_variance)
+
+    def motion(self, model: Model) -> Motion:
+        return model.motion._replace(process_noise=self.process_noise)
+
+    def sensors(self, model: Model) -> Sensors:
+        """The sensors, with the doubt about their offsets counted as noise."""
+        if not model.settings.estimate_bias:
+            return model.sensors
+        doubt = T("infl", 1.0) * self.bias_variance[:, None] * _bearing_columns(model.sensors)
+        return model.sensors._replace(variance=model.sensors.variance + doubt)
+
+    def plots(self, model: Model, plots: Plots) -> Plots:
+        """Reports with the offsets taken out."""
+        return _turned(model.sensors, plots, self.bias) if model.settings.estimate_bias else plots
+
+    def noting(self, settled: Trails) -> Calibration:
+        """With reports that have left the window."""
+        if not len(settled.track):
+            return self
+        evidence, remembered = (*self.evidence, settled), self.remembered + len(settled.track)
+        return replace(self, evidence=evidence, remembered=remembered)
+
+    def counting(self, reports: int) -> Calibration:
+        """With so many more reports of sampled tracks in the window."""
+        return replace(self, fresh=self.fresh + reports)
+
+    @property
+    def due(self) -> bool:
+        return self.fresh > max(DUE * min(self.remembered, MEMORY), 8)
+
+    def fitted(self, model: Model, window: Sequence[Trails], speeds: Floats) -> Calibration:
+        """After a fit to the remembered reports and those in the window."""
+        trails = join_trails([*self.evidence, *window])
+        kept = take_trails(trails, np.arange(max(self.remembered - MEMORY, 0), self.remembered))
+        trails = take_trails(trails, np.argsort(trails.track, kind="stable"))
+        fit = replace(self, evidence=(kept,), remembered=len(kept.track), fresh=0)
+        if model.settings.estimate_bias:
+            fit = fit._fit_bias(model, trails, speeds)
+        return fit._fit_noise(model, trails, speeds)
+
+    def _follow(self, model: Model, trails: Trails, speeds: Floats) -> Filtered:
+        corrected = trails._replace(plots=self.plots(model, trails.plots))
+        return follow(corrected, model.sensors, self.motion(model), speeds)
+
+    def _fit_noise(self, model: Model, trails: Trails, speeds: Floats) -> Calibration:
+        def posterior(noise: float) -> float:
+            filtered = replace(self, process_noise=noise)._follow(model, trails, speeds)
+            departure = math.log(noise / model.settings.process_noise) / NOISE_DOUBT
+            return float(filtered.log_density.sum()) - departure**2 / 2
+
+        low, here, high = (posterior(self.process_noise * NOISE_PROBE**k) for k in (-1, 0, 1))
+        step = np.clip((high - low) / 2 / max(2 * here - low - high, 1e-9), -2, 2)
+        return replace(self, process_noise=self.process_noise * NOISE_PROBE ** float(step))
+
+    def _fit_bias(self, model: Model, trails: Trails, speeds: Floats) -> Calibration:
+        def residuals(bias: Floats) -> Floats:
+            return replace(self, bias=bias)._follow(model, trails, speeds).residual
+
+        doubted = self.bias_variance.nonzero()[0]
+        here, nudges = residuals(self.bias), BIAS_PROBE * np.eye(len(self.bias))[doubted]
+        slopes = np.array([residuals(self.bias + nudge) - here for nudge in nudges]) / BIAS_PROBE
+        slopes, here = slopes.reshape(len(doubted), here.size), here.ravel()
+        # Gauss–Newton: (JᵀJ + I/σ²) Δb = −Jᵀr − b/σ²
+        covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(doubted)) / BIAS_DOUBT**2)
+        bias, variance = self.bias.copy(), self.bias_variance.copy()
+        bias[doubted] -= covariance @ (slopes @ here + bias[doubted] / BIAS_DOUBT**2)
+        variance[doubted] = covariance.diagonal()
+        return replace(self, bias=bias, bias_variance=variance)
+
+
+def sampled(ids: Ints) -> Ints:
+    """Which of the winners, with these ids, the fit listens to."""
+    stride = 2 ** int(math.log2(max(np.count_nonzero(ids) / SAMPLE, 1)))
+    return ((ids > 0) & (ids % stride == 0)).nonzero()[0]
+
+
+def _bearing_columns(sensors: Sensors) -> Floats:
+    return (sensors.quantity == BEARING) * 1.0
+
+
+def _turned(sensors: Sensors, plots: Plots, bias: Floats) -> Plots:
+    offsets = bias[:, None] * _bearing_columns(sensors)
+    return plots._replace(value=plots.value - offsets[plots.sensor])

@@ -1,0 +1,182 @@
+"""Extending the window by a frame: predict, gate, branch, and start new candidates."""
+
+import math
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from tracker._arrays import Floats, Indices, Ints
+from tracker._core.association import NEGLIGIBLE
+from tracker._core.belief import Belief, Column
+from tracker._core.births import births
+from tracker._core.branching import Branches, Look, Recent, continuations, unseen_seconds
+from tracker._core.compile import kernel
+from tracker._core.gating import gate
+from tracker._core.kalman import Workspace, update, workspace
+from tracker._core.model import Model, Scan
+from tracker._core.motion import Mixtures, predict
+from tracker._core.pool import Pool
+from tracker._core.sensors import FREE, SNAPSHOT, Plots, Sensors
+from tracker._core.tune import T
+
+FLOOR = math.log(NEGLIGIBLE)
+RECENT_LOOKS = 64
+# A sensor that was silent for longer than so many periods is taken to have been off.
+LONGEST_LOOK = 10.0
+# A ship is as likely moored as moving; this is its velocity variance then, as a share.
+MOORED = 1e-4
+
+
+class Starts(NamedTuple):
+    """New candidates, of one report and one Gaussian each."""
+
+    report: Ints
+    score: Floats
+    mean: Floats
+    covariance: Floats
+
+
+class Extension:
+    """All the candidates through a new frame, scored. Only those kept are given states."""
+
+    def __init__(self, model: Model, before: Belief, scan: Scan) -> None:
+        self.model, self.scan, self.time = model, scan, scan.frame.time
+        elapsed = min(self.time - before.time, 1e3 * model.lifetime)
+        self.belief = belief = _admit(model, before, scan, elapsed)
+        calibration = belief.calibration
+        self.sensors = calibration.sensors(model)._replace(origin=belief.origins)
+        self.plots = calibration.plots(model, scan.plots)
+        self.work = workspace(model.dimensions, calibration.process_noise)
+
+        states = predict(before.pool.states, calibration.motion(model), elapsed)
+        self.predicted = before.pool._replace(states=states)
+        pairings, self.crowded = gate(states, self.sensors, self.plots, self.time, self.work)
+        points = belief.window[-1].points
+        clutter = belief.clutter[scan.sensor].at(points) if len(points) else np.empty(0)
+        look = Look(
+            scan.sensor,
+            since=self.time - belief.window[-1].scans * self.sensors.period[scan.sensor],
+            time=self.time,
+            survival=math.exp(-elapsed / model.lifetime),
+            leaving=min(elapsed / model.shortest_period, 1.0),
+            floor=FLOOR,
+        )
+        self.branches = continuations(
+            self.predicted, pairings, self.sensors, self.plots, clutter, look
+        )
+        self.starts = self._starts(clutter)
+
+        parent, report = self.branches.parent, self.starts.report
+        self.family = np.concatenate([before.pool.family[parent], scan.frame.reports[report]])
+        self.score = np.concatenate([self.branches.score, self.starts.score])
+        self.existence = np.concatenate([self.branches.existence, np.ones(len(report))])
+        self.reports: Indices = np.full((len(self.score), len(belief.window)), -1, np.int32)
+        self.reports[: len(parent), :-1] = before.pool.reports.take(parent, axis=0)
+        self.reports[:, -1] = np.concatenate([self.branches.report, report])
+
+    def _starts(self, clutter: Floats) -> Starts:
+        model, belief, sensor, dims = self.model, self.belief, self.scan.sensor, self.model.dimensions
+        if not len(clutter):
+            size = 2 * dims
+            return Starts(np.empty(0, np.int64), clutter, np.empty((0, size)), np.empty((0, size, size)))
+        reach = model.reach(sensor, belief.clutter[sensor].scatter.box, belief.origins)
+        born = births(self.sensors, sensor, self.plots, reach)
+        mean, covariance = np.zeros((len(born.report), 2 * dims)), np.zeros((len(born.report), 2 * dims, 2 * dims))
+        mean[:, :dims], covariance[:, :dims, :dims] = born.position, born.covariance
+        seconds = unseen_seconds(mean, covariance, self.sensors, sensor, belief.recent)
+        unseen = model.settings.new_targets * seconds * belief.starts.at(born.position)
+        ratio = self.sensors.detection[sensor] * unseen * born.volume / clutter[born.report]
+
+        shares = [1.0, MOORED] if self.sensors.timing[sensor] == FREE else [1.0]
+        rows = np.repeat((ratio > NEGLIGIBLE).nonzero()[0], len(shares))
+        report, covariance = born.report[rows], covariance[rows]
+        speed = np.tile(shares, len(rows) // len(shares))[:, None] * belief.speed_variance
+        # The velocity is unknown, and so is how far the target has come since its report.
+        lag = (self.time - self.plots.time[report])[:, None]
+        at, rate = np.arange(dims), np.arange(dims, 2 * dims)
+        covariance[:, at, at] += speed * (lag**2 + self.sensors.time_variance[sensor])
+        covariance[:, at, rate] = covariance[:, rate, at] = speed * lag
+        covariance[:, rate, rate] = speed
+        return Starts(report, np.log(ratio[rows] / len(shares)), mean[rows], covariance)
+
+    def realise(self, keep: Ints) -> Pool:
+        """The candidates of these rows, with their states."""
+        predicted, branches, starts = self.predicted, self.branches, self.starts
+        split = np.searchsorted(keep, len(branches.parent))
+        parent, born = branches.parent[keep[:split]], keep[split:] - len(branches.parent)
+        states = Mixtures.empty(len(keep), *predicted.states.mean.shape[1:])
+        for old, new in zip(predicted.states, states, strict=True):
+            old.take(parent, axis=0, out=new[:split], mode="clip")
+        states.weight[split:] = self.model.motion.share
+        states.mean[split:] = starts.mean[born, None]
+        states.covariance[split:] = starts.covariance[born, None]
+        _update_all(self.sensors, self.plots, branches, keep[:split], self.time, states, self.work)
+
+        track = np.zeros(len(keep), np.int64)
+        track[:split] = predicted.track[parent]
+        seen, pace = np.full((2, len(keep), predicted.seen.shape[1]), np.nan)
+        reports, sensor = self.reports.take(keep, axis=0), self.scan.sensor
+        if self.model.timed:
+            seen[:split], pace[:split] = predicted.seen[parent], predicted.pace[parent]
+            heard = (reports[:, -1] >= 0).nonzero()[0]
+            times, period = self.plots.time[reports[heard, -1]], self.sensors.period[sensor]
+            interval = np.nan_to_num(times - seen[heard, sensor], nan=period)
+            seen[heard, sensor], pace[heard, sensor] = times, np.maximum(interval, period / 10)
+        family, score, existence = self.family[keep], self.score[keep], self.existence[keep]
+        return Pool(family, track, score, existence, reports, seen, pace, states)
+
+
+@kernel
+def _update_all(
+    sensors: Sensors,
+    plots: Plots,
+    branches: Branches,
+    rows: Ints,
+    time: float,
+    states: Mixtures,
+    work: Workspace,
+) -> None:
+    for to, row in enumerate(rows):
+        if branches.report[row] >= 0:
+            update(sensors, plots, branches.report[row], time, states, to, work)
+
+
+def _admit(model: Model, belief: Belief, scan: Scan, elapsed: float) -> Belief:
+    """Open a column for a frame, and note where and when its sensor looked."""
+    time, sensor, sensors = scan.frame.time, scan.sensor, model.sensors
+    origins, looked = belief.origins.copy(), belief.looked.copy()
+    for index, geometry in enumerate(model.geometries):
+        if geometry.sensor.waypoints:
+            origins[index] = geometry.position(time)
+    if scan.origin is not None:
+        origins[sensor] = scan.origin
+
+    scans, detection = 1.0, sensors.detection[sensor]
+    if sensors.timing[sensor] != SNAPSHOT:
+        lasted = time - looked[sensor] if looked[sensor] > -math.inf else model.frame_periods[sensor]
+        scans = min(lasted / sensors.period[sensor], LONGEST_LOOK)
+        detection = 1 - math.exp(-detection * scans)
+    looked[sensor] = time
+    # New targets pile up while nobody looks, until as many leave as come.
+    interval = -model.lifetime * math.expm1(-elapsed / model.lifetime)
+    newest = zip((sensor, interval, detection), belief.recent, strict=True)
+    recent = Recent(*(np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest))
+
+    points, clutter, starts = model.measured_points(scan), list(belief.clutter), belief.starts
+    if len(points):
+        clutter[sensor] = clutter[sensor].covering(model.measured_box(sensor, points))
+        box = clutter[sensor].scatter.box
+        reach = model.reach(sensor, box, origins)
+        starts = starts.covering(model.world_box(sensor, box, origins[sensor], reach))
+    return replace(
+        belief,
+        time=time,
+        window=(*belief.window, Column(scan, points, scans)),
+        register=belief.register.admit(len(points)),
+        origins=origins,
+        looked=looked,
+        recent=recent,
+        clutter=tuple(clutter),
+        starts=starts,
+    )

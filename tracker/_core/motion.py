@@ -1,0 +1,172 @@
+"""Interacting multiple models (IMM): steady flight, and turns to either side."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from tracker._arrays import Floats, Ints
+from tracker._core.compile import kernel
+from tracker._setup import TrackerSettings
+from tracker._core.tune import T
+
+
+class Mixtures(NamedTuple):
+    """K states, each a mixture with one Gaussian for each of M modes."""
+
+    weight: Floats  # (K, M)
+    mean: Floats  # (K, M, n)
+    covariance: Floats  # (K, M, n, n)
+
+    @classmethod
+    def empty(cls, count: int, modes: int, size: int) -> "Mixtures":
+        shape = (count, modes, size, size)
+        return cls(np.empty(shape[:2]), np.empty(shape[:3]), np.empty(shape))
+
+    def take(self, rows: Ints) -> "Mixtures":
+        return Mixtures(*(part.take(rows, axis=0) for part in self))
+
+
+class Motion(NamedTuple):
+    """The modes of motion. Each ends at the rate 1 / dwell, and the next is drawn by `share`."""
+
+    turn_rate: Floats  # (M,) anticlockwise
+    noise: Floats  # (M,) white acceleration, in multiples of process_noise
+    heading_noise: Floats  # (M,) rad²/s: acceleration across the path that grows with speed
+    share: Floats  # (M,)
+    dwell: float
+    process_noise: float
+
+
+def motion_model(settings: TrackerSettings) -> Motion:
+    """One mode for targets that do not turn; otherwise steady, agile, left and right."""
+    if settings.max_turn_rate == 0:
+        return Motion(np.zeros(1), np.ones(1), np.zeros(1), np.ones(1), 1.0, settings.process_noise)
+    fastest = math.radians(settings.max_turn_rate)
+    dwell = T("dwell", 1.5) / fastest
+    turn = T("turn", 0.6) * fastest
+    wander = T("wander", 0.05) * fastest
+    return Motion(
+        turn_rate=np.array([0.0, 0.0, turn, -turn]),
+        noise=np.array([1.0, T("agile", 10.0), T("tq", 2.0), T("tq", 2.0)]),
+        heading_noise=np.array([0.0, T("aw", 0.1) * wander, wander, wander]) * T("wf", 0.15),
+        share=np.array([0.65, 0.15, 0.1, 0.1]),
+        dwell=dwell,
+        process_noise=settings.process_noise,
+    )
+
+
+def predict(states: Mixtures, motion: Motion, dt: float) -> Mixtures:
+    """Every state, dt seconds on."""
+    predicted = Mixtures.empty(*states.mean.shape)
+    _predict_all(states, motion, dt, predicted)
+    return predicted
+
+
+@kernel
+def _predict_all(states: Mixtures, motion: Motion, dt: float, out: Mixtures) -> None:
+    for row in range(len(states.weight)):
+        predict_one(states, row, motion, dt, out, row)
+
+
+@kernel
+def predict_one(
+    states: Mixtures, row: int, motion: Motion, dt: float, out: Mixtures, to: int
+) -> None:
+    """Mix the modes of one state, then move each by its own model."""
+    stay = math.exp(-dt / motion.dwell)
+    for mode in range(len(motion.share)):
+        mean, covariance = out.mean[to, mode], out.covariance[to, mode]
+        enter = (1.0 - stay) * motion.share[mode]
+        out.weight[to, mode] = blend(states, row, enter, mode, stay, mean, covariance)
+        if dt > 0.0:
+            _move(mean, covariance, motion.turn_rate[mode], dt)
+            noise = motion.process_noise * motion.noise[mode]
+            _disturb(mean, covariance, noise, motion.heading_noise[mode], dt)
+
+
+@kernel
+def blend(
+    states: Mixtures, row: int, each: float, own: int, extra: float, mean: Floats, cov: Floats
+) -> float:
+    """The mean and covariance of a state whose modes weigh `each`, and mode `own` `extra` more.
+
+    Returns the total weight.
+    """
+    weights, means, covariances = states.weight[row], states.mean[row], states.covariance[row]
+    size, total = len(mean), each + extra * weights[own]
+    for i in range(size):
+        mean[i] = means[own, i]
+        for j in range(size):
+            cov[i, j] = covariances[own, i, j]
+    if each == 0.0:
+        return total
+    # Written as departures from mode `own`, so that a lone mode costs nothing.
+    for mode in range(len(weights)):
+        if mode != own:
+            share = each * weights[mode] / total
+            for i in range(size):
+                gap = means[mode, i] - means[own, i]
+                mean[i] += share * gap
+                for j in range(size):
+                    spread = gap * (means[mode, j] - means[own, j])
+                    cov[i, j] += share * (covariances[mode, i, j] - covariances[own, i, j] + spread)
+    if len(weights) > 1:
+        for i in range(size):
+            for j in range(size):
+                cov[i, j] -= (mean[i] - means[own, i]) * (mean[j] - means[own, j])
+    return total
+
+
+@kernel
+def collapse(states: Mixtures, row: int, mean: Floats, covariance: Floats) -> None:
+    """The single Gaussian with a state's mean and covariance."""
+    blend(states, row, 1.0, 0, 0.0, mean, covariance)
+
+
+@kernel
+def turn_terms(rate: float, dt: float) -> tuple[float, float, float, float]:
+    """cos ωt, sin ωt, and their integrals over t: the entries of the transition matrix F."""
+    if rate == 0.0:
+        return 1.0, 0.0, dt, 0.0
+    cos, sin = math.cos(rate * dt), math.sin(rate * dt)
+    return cos, sin, sin / rate, (1.0 - cos) / rate
+
+
+@kernel
+def transition(state: Floats, terms: tuple[float, float, float, float], dt: float) -> None:
+    """x ← F x, for a level turn."""
+    cos, sin, along, aside = terms
+    dims = len(state) // 2
+    vx, vy = state[dims], state[dims + 1]
+    state[0] += along * vx - aside * vy
+    state[1] += aside * vx + along * vy
+    state[dims] = cos * vx - sin * vy
+    state[dims + 1] = sin * vx + cos * vy
+    if dims == 3:
+        state[2] += dt * state[5]
+
+
+@kernel
+def _move(mean: Floats, covariance: Floats, rate: float, dt: float) -> None:
+    """x ← F x,  P ← F P Fᵀ"""
+    terms = turn_terms(rate, dt)
+    transition(mean, terms, dt)
+    for i in range(len(mean)):
+        transition(covariance[i], terms, dt)
+    for j in range(len(mean)):
+        transition(covariance[:, j], terms, dt)
+
+
+@kernel
+def _disturb(mean: Floats, cov: Floats, noise: float, heading_noise: float, dt: float) -> None:
+    """P ← P + [[t³/3, t²/2], [t²/2, t]] ⊗ (q I + q_heading v⊥ v⊥ᵀ)"""
+    dims = len(mean) // 2
+    across = (-mean[dims + 1], mean[dims], 0.0)
+    for i in range(dims):
+        for j in range(dims):
+            density = heading_noise * across[i] * across[j] + (noise if i == j else 0.0)
+            cov[i, j] += density * dt**3 / 3
+            cov[i, dims + j] += density * dt**2 / 2
+            cov[dims + i, j] += density * dt**2 / 2
+            cov[dims + i, dims + j] += density * dt

@@ -1,0 +1,163 @@
+"""One step of Poore's sliding window: extend, solve, show, learn, settle."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from tracker._arrays import Bools, Floats, Indices, Ints
+from tracker._core.association import Verdict, associate, number_through
+from tracker._core.belief import Belief, Column
+from tracker._core.calibration import sampled
+from tracker._core.estimates import Estimates, estimate
+from tracker._core.explanation import explain
+from tracker._core.extension import Extension
+from tracker._core.model import Model, Scan
+from tracker._core.pool import Families
+from tracker._core.sensors import Plots
+from tracker._core.settling import merge_twins, settle_confirmed, settle_oldest
+from tracker._core.trails import Trails
+from tracker._core.tune import T
+from tracker._picture import Assignments, Picture, Tracks
+
+# A track is shown while it is more likely there than not.
+SHOWN = T("shown", 0.55)
+# A track of bearings alone is confirmed once its sigma is below this share of its range.
+LOCATED = 0.1
+# The window holds at most so many candidates, and so many more for each report of a frame.
+ROOM, ROOM_PER_REPORT = 20_000, 15
+# The setup's max_speed weighs as much as so many tracks in the spread of new targets' velocities,
+# which stays above this share of it, level and vertically.
+SPEED_PRIOR_TRACKS, SLOWEST = 5.0, np.array([0.25, 0.25, 0.1])
+# A refit starts each trail from the estimate, but this many times less sure.
+GUESS_WIDENING = 10.0
+
+
+def advance(model: Model, before: Belief, scan: Scan, explained: bool) -> tuple[Belief, Picture]:
+    """The belief and the picture after one more frame."""
+    extension = Extension(model, before, scan)
+    belief, sizes = extension.belief, extension.belief.sizes
+    verdict, keep, solver = associate(
+        extension.family,
+        extension.reports,
+        extension.score,
+        extension.existence,
+        sizes,
+        room=ROOM + ROOM_PER_REPORT * max(sizes),
+    )
+    pool, verdict = extension.realise(keep), verdict.take(keep)
+
+    estimates = estimate(pool, verdict)
+    winners = estimates.winner
+    families, former_ids = pool.family[winners], pool.track[winners]
+    shown = (estimates.existence > SHOWN) & ((former_ids > 0) | _located(model, belief, estimates))
+    register, ids = belief.register.name(
+        former_ids, shown, number_through(pool.reports[winners], sizes)
+    )
+    register, released = register.release(families, ids)
+    runs = Families.find(pool.family)
+    id_of_family = pool.track[runs.start[:-1]]
+    id_of_family[runs.of[winners]] = ids
+    belief = replace(belief, pool=pool._replace(track=id_of_family[runs.of]), register=register)
+
+    numbers = [released.reports, *(column.scan.frame.reports for column in belief.window)]
+    belief = _learn(model, belief, estimates, ids, shown, ids > before.register.issued)
+    picture = Picture(
+        time=belief.time,
+        tracks=_tracks(estimates, families, ids, shown),
+        tentative=_tracks(estimates, families, ids, ~shown),
+        frame=scan.frame,
+        assignments=Assignments(
+            np.concatenate(numbers), np.concatenate([released.tracks, register.holder])
+        ),
+        solver=replace(solver, overloaded=True) if extension.crowded else solver,
+        bearing_bias=_bearing_bias(model, belief),
+        explanation=explain(extension, keep, verdict, belief) if explained else None,
+    )
+    return _settle(model, belief, verdict), picture
+
+
+def _sigma(estimates: Estimates) -> Floats:
+    dims = estimates.mean.shape[1] // 2
+    return np.sqrt(np.einsum("kii->k", estimates.covariance[:, :dims, :dims]))
+
+
+def _located(model: Model, belief: Belief, estimates: Estimates) -> Bools:
+    """Which estimates are places, and no longer stretches of a line of bearing."""
+    lines = [sensor.kind == "bearing" for sensor in model.setup.sensor]
+    if not any(lines):
+        return np.ones(len(estimates.mean), np.bool_)
+    offsets = estimates.mean[:, None, : model.dimensions] - belief.origins[lines]
+    return _sigma(estimates) < LOCATED * np.linalg.norm(offsets, axis=2).max(axis=1)
+
+
+def _tracks(estimates: Estimates, families: Ints, ids: Ints, which: Bools) -> Tracks:
+    rows = which.nonzero()[0]
+    rows = rows[np.argsort(ids[rows], kind="stable")]
+    mean, dims = estimates.mean[rows], estimates.mean.shape[1] // 2
+    covariance, existence = estimates.covariance[rows], estimates.existence[rows]
+    return Tracks(ids[rows], families[rows], mean[:, :dims], mean[:, dims:], covariance, existence)
+
+
+def _bearing_bias(model: Model, belief: Belief) -> dict[str, float]:
+    fit = zip(model.setup.sensor, belief.calibration.bias, belief.calibration.bias_variance, strict=True)
+    return {sensor.name: math.degrees(bias) for sensor, bias, variance in fit if variance > 0}
+
+
+def _learn(
+    model: Model, belief: Belief, estimates: Estimates, ids: Ints, shown: Bools, new: Bools
+) -> Belief:
+    """Learn from the tracks where targets start, how fast they go, and the calibration."""
+    dims, top_speed = model.dimensions, model.settings.max_speed
+    starts = belief.starts.adding(estimates.mean[new, :dims])
+    squares = estimates.mean[shown, dims:] ** 2
+    squares += np.einsum("kii->ki", estimates.covariance[shown, dims:, dims:])
+    total = SPEED_PRIOR_TRACKS * (top_speed / 2) ** 2 + squares.sum(axis=0)
+    total[:2] = total[:2].mean()
+    speeds = np.maximum(total / (SPEED_PRIOR_TRACKS + len(squares)), (SLOWEST[:dims] * top_speed) ** 2)
+
+    heard = sampled(ids)
+    reports = belief.pool.reports[estimates.winner[heard]]
+    sample = ids[heard], estimates.mean[heard], GUESS_WIDENING * _sigma(estimates)[heard]
+    calibration = belief.calibration.counting(int(np.count_nonzero(reports[:, -1] >= 0)))
+    if calibration.due:
+        columns = zip(belief.window, reports.T, strict=True)
+        window = [_trails(column, rows, belief.time, *sample) for column, rows in columns]
+        calibration = calibration.fitted(model, window, speeds)
+    if len(belief.window) == model.window:
+        oldest = _trails(belief.window[0], reports[:, 0], belief.time, *sample)
+        calibration = calibration.noting(oldest)
+    return replace(belief, starts=starts, speed_variance=speeds, calibration=calibration)
+
+
+def _trails(
+    column: Column, reports: Indices, time: float, ids: Ints, means: Floats, sigma: Floats
+) -> Trails:
+    """The reports that some tracks, estimated at a later time, hold in one frame."""
+    holding, dims = (reports >= 0).nonzero()[0], means.shape[1] // 2
+    plots = Plots(*(values[reports[holding]] for values in column.scan.plots))
+    guess = means[holding, :dims] - (time - plots.time)[:, None] * means[holding, dims:]
+    return Trails(ids[holding], plots, guess, sigma[holding])
+
+
+def _settle(model: Model, belief: Belief, verdict: Verdict) -> Belief:
+    """Make final what is due: the oldest frame of a full window, and in 2-D the newest too."""
+    pool, full = belief.pool, len(belief.window) == model.window
+    keep = np.ones(len(pool.score), np.bool_)
+    if model.settings.association == "2d":
+        keep = settle_confirmed(pool, verdict, belief.sizes)
+    if full:
+        oldest = belief.window[0]
+        standing = verdict._replace(probability=verdict.probability * keep)
+        agreeing, holder = settle_oldest(pool, standing, len(oldest.points))
+        keep &= agreeing
+        false = np.ones(len(oldest.points) + 1, np.bool_)
+        false[pool.reports[verdict.chosen, 0]] = False
+        clutter, sensor = list(belief.clutter), oldest.scan.sensor
+        clutter[sensor] = clutter[sensor].adding(oldest.points[false[:-1]], oldest.scans)
+        register = belief.register.retire(oldest.scan.frame.reports, holder, pool.family[keep])
+        belief = replace(belief, window=belief.window[1:], clutter=tuple(clutter), register=register)
+        pool = pool._replace(reports=pool.reports[:, 1:].copy())
+    if model.has_twins:
+        pool = merge_twins(pool, keep)
+    return replace(belief, pool=pool.take(keep.nonzero()[0]))

@@ -1,0 +1,161 @@
+"""Tracking a whole table of reports."""
+
+import functools
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from time import perf_counter
+
+import numpy as np
+
+from tracker._arrays import Bools, Floats, Ints
+from tracker._core import gating
+from tracker._core.belief import Belief
+from tracker._core.calibration import Calibration
+from tracker._core.model import Model
+from tracker._core.step import advance
+from tracker._framing import frames
+from tracker._history import history
+from tracker._picture import Picture
+from tracker._setup import Sensor, Setup
+from tracker._tables import Reports, Trajectories
+
+
+@dataclass(frozen=True)
+class Step:
+    """The result of one frame."""
+
+    picture: Picture
+    output: bool
+    """Whether the picture's tracks are a block of tracks.csv."""
+    seconds: float
+    progress: float
+    calibration: Calibration = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What a run folder is written from."""
+
+    setup: Setup
+    """With the defaults that follow from the sensors filled in."""
+    tracks: Trajectories
+    history: Trajectories
+    assignments: Ints
+    """Each report's track, or 0."""
+    tracking_seconds: float
+    slowest_scan_seconds: float
+    overloaded_scans: int
+    mean_gap: float
+    max_gap: float
+    bearing_bias: dict[str, float]
+
+
+def steps(setup: Setup, reports: Reports, explain: bool = True) -> Iterator[Step]:
+    """Track the reports, a frame at a time."""
+    warm_up()
+    yield from _steps(Model(setup), reports, explain)
+
+
+def _steps(model: Model, reports: Reports, explain: bool) -> Iterator[Step]:
+    belief, started = Belief.at_start(model), perf_counter()
+    for scan, output, progress in frames(model, reports, idle=lambda: not len(belief.pool.score)):
+        belief, picture = advance(model, belief, scan, explain)
+        yield Step(picture, output, perf_counter() - started, progress, belief.calibration.bare())
+        started = perf_counter()
+
+
+class Recorder:
+    """Keeps from each step what the files need."""
+
+    def __init__(self, setup: Setup, reports: Reports) -> None:
+        self._model, self._reports = Model(setup), reports
+        self._owners = np.zeros(len(reports), np.int64)
+        self._blocks: list[tuple[Floats | Ints, ...]] = []
+        self._debuts: list[tuple[Floats | Ints, ...]] = []
+        self._newest_id = 0
+        self._times: list[float] = []
+        self._seconds: list[float] = []
+        self._gaps: list[float] = []
+        self._overloaded = 0
+        self._bias: dict[str, float] = {}
+        self._calibration = Calibration.as_told(self._model)
+
+    def add(self, step: Step) -> None:
+        picture, ids = step.picture, step.picture.tracks.ids
+        self._owners[picture.assignments.reports - 1] = picture.assignments.tracks
+        if step.output:
+            self._times.append(picture.time)
+            self._blocks.append(_rows(picture, ids > 0))
+        if len(ids) and ids[-1] > self._newest_id:
+            self._debuts.append(_rows(picture, ids > self._newest_id))
+            self._newest_id = int(ids[-1])
+        self._seconds.append(step.seconds)
+        self._gaps.append(picture.solver.cost - picture.solver.lower_bound)
+        self._overloaded += picture.solver.overloaded
+        self._bias, self._calibration = picture.bearing_bias, step.calibration
+
+    def finish(self) -> Outcome:
+        model, debuts, times = self._model, self._table(self._debuts), np.array(self._times)
+        return Outcome(
+            setup=_in_force(model),
+            tracks=self._table(self._blocks),
+            history=history(model, self._calibration, self._reports, self._owners, debuts, times),
+            assignments=self._owners,
+            tracking_seconds=sum(self._seconds),
+            slowest_scan_seconds=max(self._seconds, default=0.0),
+            overloaded_scans=self._overloaded,
+            mean_gap=sum(self._gaps) / max(len(self._gaps), 1),
+            max_gap=max(self._gaps, default=0.0),
+            bearing_bias=self._bias,
+        )
+
+    def _table(self, blocks: list[tuple[Floats | Ints, ...]]) -> Trajectories:
+        dims = self._model.dimensions
+        vectors, numbers = np.empty((0, dims)), np.empty(0)
+        none = numbers, np.empty(0, np.int64), vectors, vectors, np.empty((0, dims, dims)), numbers
+        return Trajectories(*map(np.concatenate, zip(none, *blocks, strict=True)))
+
+
+def _rows(picture: Picture, which: Bools) -> tuple[Floats | Ints, ...]:
+    tracks, dims = picture.tracks, picture.tracks.positions.shape[1]
+    covariances = tracks.covariances[:, :dims, :dims]
+    columns = tracks.ids, tracks.positions, tracks.velocities, covariances, tracks.existence
+    return np.full(which.sum(), picture.time), *(column[which] for column in columns)
+
+
+def _in_force(model: Model) -> Setup:
+    derived: dict[str, float] = {"output_period": model.output_period} if model.timed else {}
+    if model.settings.association == "multiframe":
+        derived["window"] = model.window
+    return model.setup.model_copy(update={"tracker": model.settings.model_copy(update=derived)})
+
+
+def track(
+    setup: Setup, reports: Reports, on_step: Callable[[Step], None] | None = None
+) -> Outcome:
+    """Track the reports to the end."""
+    recorder = Recorder(setup, reports)
+    for step in steps(setup, reports, explain=False):
+        recorder.add(step)
+        if on_step is not None:
+            on_step(step)
+    return recorder.finish()
+
+
+def is_compiled() -> bool:
+    """Whether the kernels are in Numba's cache. If not, the first run spends a minute on them."""
+    folder = Path(gating._gate_all.stats.cache_path)  # type: ignore[attr-defined]
+    edited = Path(gating.__file__).stat().st_mtime
+    return any(index.stat().st_mtime >= edited for index in folder.glob("gating._gate_all-*.nbi"))
+
+
+@functools.cache
+def warm_up() -> None:
+    """Compile or load every kernel, by tracking two targets that fly side by side."""
+    sensors = (Sensor(name="plots"), Sensor(name="lines", kind="bearing", position=(0, -900)))
+    times = np.repeat(np.arange(8.0), 2)
+    values = np.column_stack([np.arange(16) % 2 * 15.0, 5 * times, np.full(16, np.nan)])
+    reports = Reports(times, np.zeros(16, np.int64), values)
+    for _ in _steps(Model(Setup(sensor=sensors)), reports, explain=True):
+        pass
