@@ -79,6 +79,7 @@ def select(
     halt: Flags,
     work: float,
     warm_start: Selection | ArrayLike | None = None,
+    known: Flags | None = None,
 ) -> Selection:
     """`multidimensional`, with the limits that `solve` takes."""
     indices = as_tuples(tuples)
@@ -89,7 +90,7 @@ def select(
     if indices.shape[1] == 2:
         history = solve_pairs(table, answer)
     else:
-        history = solve(table, clusters, answer, gap, halt, work)
+        history = solve(table, clusters, answer, gap, halt, work, known)
     history[-1] = lower, cost = answer.bounds.sum(axis=0).tolist()
     chosen, prices = answer.taken.nonzero()[0], cell_prices(table, price)
     return Selection(chosen, cost, lower, prices, len(answer.stage), history, indices.copy())

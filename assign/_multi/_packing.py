@@ -83,7 +83,7 @@ def raise_bound(best: Incumbent, bound: float) -> None:
     best.bounds[LOWER] = max(best.bounds[LOWER], bound)
 
 
-@leaf
+@kernel
 def offer(packing: Packing, best: Incumbent, taken: Flags) -> None:
     """Keep this answer if it beats the incumbent."""
     total = 0.0

@@ -22,6 +22,7 @@ from assign._multi._packing import (
     Unsigned,
     cutoff,
     is_closed,
+    offer,
     raise_bound,
     restrict,
     users_of,
@@ -62,6 +63,10 @@ class Search:
     @property
     def closed(self) -> bool:
         return is_closed(self.best)
+
+    def offer(self, taken: Flags) -> None:
+        """Keep this cluster's part of an answer to the whole table, if it is better."""
+        offer(self.packing, self.best, taken[self.rows])
 
     def begin(self, halt: Flags) -> None:
         """The steps that every call takes: prices if there are none, a dive, and a few repairs."""

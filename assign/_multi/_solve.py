@@ -42,12 +42,19 @@ def solve_pairs(table: Table, answer: Answer) -> Floats:
 
 
 def solve(
-    table: Table, clusters: Clusters, answer: Answer, gap: float, halt: Flags, work: float
+    table: Table,
+    clusters: Clusters,
+    answer: Answer,
+    gap: float,
+    halt: Flags,
+    work: float,
+    known: Flags | None,
 ) -> Floats:
     """Fill in the answer, and return the history.
 
     Open clusters are searched until their rounds have grown to `work`, or `halt` is raised. Without
-    that, the result depends on neither the clock nor the number of threads.
+    that, the result depends on neither the clock nor the number of threads. `known` marks the rows of an
+    answer that the search has to beat.
     """
     changes = _first_pass(table, clusters, answer, gap, halt)
     searches = [
@@ -57,6 +64,9 @@ def solve(
     if not searches:
         return _sum_up(changes) + answer.bounds[-1]
 
+    if known is not None:
+        for search in searches:
+            search.offer(known)
     before = answer.bounds.copy()
     _each(lambda search: search.begin(halt), searches, halt, len(clusters.row) >= 2 * BATCH)
     while not halt[0] and (unfinished := [s for s in searches if s.work < work and not s.closed]):
@@ -133,6 +143,7 @@ def _compile() -> None:
     _first_pass(table, clusters, answer, 0.0, halt)
     cell_prices(table, item_prices(table, np.empty((0, 0)), clusters.place))
     search = Search(table, clusters, 0, 0.0, answer)
+    search.offer(answer.taken)
     search.relax(halt)
     search.repair(1, halt)
     search.begin(halt)

@@ -1,0 +1,114 @@
+"""The planar problem: the cheapest Latin square.
+
+Tabu search finds a square. The bound, and for small squares the proof, come from the packing problem
+whose items are the lines of the cube, with a reward for every entry taken.
+"""
+
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from assign._multi._cube import PATIENCE, final_bound, nothing_found, subtract_minima
+from assign._multi._multidimensional import Selection, select
+from assign._multi._packing import ROUNDING
+from assign._multi._solve import deadline
+from assign._multi._table import as_costs, as_time_limit
+from assign._multi._tabu import cyclic_start, tabu_search
+from assign._types import Flags, Floats, Indices
+
+LARGEST_EXACT = 9  # the order up to which branch and bound can finish
+TABU_WORK = 10**8  # moves times n³, when there is no time limit
+
+
+@dataclass(frozen=True, eq=False)
+class PlanarAssignment:
+    """Cell (i, j) holds the symbol `square[i, j]`."""
+
+    square: Indices
+    cost: float
+    lower_bound: float
+
+    @property
+    def gap(self) -> float:
+        """The most that a better square could save; 0 if this one is proven optimal."""
+        return self.cost - self.lower_bound
+
+
+def planar(cube: ArrayLike, time_limit: float | None = None) -> PlanarAssignment:
+    """The Latin square of least total cost: exact up to about 9 × 9, and a good one beyond.
+
+    Args:
+        cube: (n, n, n), the cost of symbol k in cell (i, j). `inf` forbids it.
+        time_limit: seconds after which to return the best square so far, not counting compilation.
+            Without one, the work is bounded (to some tens of seconds) and the result repeatable.
+
+    Raises:
+        Infeasible: every Latin square needs a forbidden entry.
+        TimeoutError: the search ended with neither a square nor a proof that there is none.
+    """
+    costs, time_limit = as_costs(cube, "cube"), as_time_limit(time_limit)
+    if costs.ndim != 3 or len(set(costs.shape)) != 1:
+        raise ValueError(f"cube must have shape (n, n, n), not {costs.shape}")
+    if costs.size == 0:
+        return PlanarAssignment(np.empty((0, 0), np.int64), 0.0, 0.0)
+    tabu_search(cyclic_start(np.zeros((1, 1, 1))), 0, np.zeros(1, np.bool_))  # compiles it
+    with deadline(time_limit) as halt:
+        excess, _ = subtract_minima(costs, [(2,), (1,), (0,)])
+        square, gap = _search(excess, halt, timed=time_limit is not None)
+    cost = _cost(costs, square)
+    return PlanarAssignment(square, cost, final_bound(cost, gap))
+
+
+def _search(excess: Floats, halt: Flags, timed: bool) -> tuple[Indices, float]:
+    """The best square found, and its gap."""
+    n, finite = len(excess), excess[excess < np.inf]
+    dearest = n * n * float(finite.max())
+    # Costs beyond `outlandish` stand for "forbidden", and would drown the others in a sum.
+    levels = np.unique(finite[finite > 1e-9 * np.median(finite)])
+    ordinary = levels[:-1][levels[1:] > 1e6 * levels[:-1]]
+    outlandish = float(np.ceil(n * n * ordinary[-1] if len(ordinary) else dearest)) * 2 or 1.0
+    views = cyclic_start(np.minimum(excess, outlandish))
+
+    if n <= LARGEST_EXACT:
+        square, lower = tabu_search(views, n**4, halt), 0.0
+    else:
+        with ThreadPoolExecutor(1) as pool:
+            reward = float(np.quantile(finite, 0.75, method="higher"))
+            bound = pool.submit(_pack, excess, min(2 * reward, outlandish), halt, 0)
+            square = tabu_search(views, 2**62 if timed else max(TABU_WORK // n**3, 3 * n * n), halt)
+            lower = bound.result()[1]
+
+    if n <= LARGEST_EXACT or _cost(excess, square) == np.inf:
+        for ceiling in (outlandish, 2 * dearest):
+            upper = _cost(excess, square)
+            # Each empty cell forfeits the reward, so no partial square can beat the incumbent.
+            reward = min(2 * upper, ceiling)
+            found, bound_now = _pack(excess, reward, halt, np.inf if timed else PATIENCE, square)
+            lower = max(lower, bound_now)
+            if len(found.chosen) == n * n:
+                square = (found.chosen % n).reshape(n, n)
+            if len(found.chosen) == n * n or found.gap > 0 or reward >= 2 * min(upper, dearest):
+                break
+        if _cost(excess, square) - lower <= ROUNDING * n * n * reward:
+            return square, 0.0
+    if _cost(excess, square) == np.inf:
+        raise nothing_found(proven=lower > dearest)
+    return square, _cost(excess, square) - lower
+
+
+def _pack(
+    excess: Floats, reward: float, halt: Flags, work: float, square: Indices | None = None
+) -> tuple[Selection, float]:
+    """The best partial square at this reward, and a bound on the excess of any whole square."""
+    n = len(excess)
+    i, j, k = np.indices(excess.shape).reshape(3, -1)
+    tuples, costs = np.column_stack([i * n + j, i * n + k, j * n + k]), excess.ravel() - reward
+    known = None if square is None else (k == square[i, j]) & (costs < 0)
+    found = select(tuples, costs, 0.0, halt, work, known=known)
+    return found, max(found.lower_bound + n * n * reward, 0.0)
+
+
+def _cost(cube: Floats, square: Indices) -> float:
+    return float(np.take_along_axis(cube, square[..., None], axis=2).sum())
