@@ -44,7 +44,7 @@ class Plots(NamedTuple):
 def ticks(first: float, period: float, last: float) -> Floats:
     """first, first + period, ... up to last, without the noise of binary fractions."""
     count = math.floor((last - first) / period + 1e-9) + 1
-    return np.round(first + period * np.arange(max(count, 0)), 9)
+    return np.round(first + period * np.arange(count, dtype=np.float64), 9)
 
 
 class SimulatedSensor:

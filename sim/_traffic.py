@@ -56,8 +56,8 @@ def _normal(random: Generator, count: int) -> Plane:
 def _lives(traffic: Traffic, duration: float, random: Generator) -> tuple[Floats, Floats]:
     count = traffic.count
     late, mortal = random.random((2, count)) < [[traffic.late_share], [traffic.mortal_share]]
-    start = late * random.uniform(*(traffic.late_start or (0, duration)), count)
-    lifetime = random.uniform(*(traffic.lifetime or (0, duration)), count)
+    start = late * random.uniform(*(traffic.late_start or (0.0, duration)), count)
+    lifetime = random.uniform(*(traffic.lifetime or (0.0, duration)), count)
     return start, np.where(mortal, np.minimum(start + lifetime, duration), duration)
 
 

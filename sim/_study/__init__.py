@@ -1,0 +1,1 @@
+"""Batch studies: scenarios × swept settings × seeds."""
