@@ -5,7 +5,7 @@ A command imports the packages that do its work inside its function, so that `--
 
 import typer
 
-from crossfix import _runs, _scores
+from crossfix import _batch, _gui, _init, _runs, _scores
 
 app = typer.Typer(
     help="Turn sensor reports into tracks. Start with: crossfix demo",
@@ -16,7 +16,11 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 
+app.command()(_gui.demo)
 app.command()(_runs.scenarios)
+app.command()(_gui.gui)
 app.command()(_runs.run)
 app.command()(_runs.track)
+app.command()(_init.init)
 app.command()(_scores.score)
+app.command()(_batch.batch)

@@ -19,7 +19,7 @@ def score(
     ],
     as_json: AsJson = False,
 ) -> None:
-    """Score tracks against the truth: GOSPA, IDF1 and identity switches."""
+    """Score tracks against the truth: GOSPA and IDF1."""
     import sim
     from tracker._files import read_tracks_and_truth, validate
     from tracker._setup import ScoreSettings

@@ -1,6 +1,7 @@
 """Everything between users' files and the tracker."""
 
 from tracker._files._delimited import read_table
+from tracker._files._guess import check_draft_path, guess_setup, write_draft
 from tracker._files._numbers import is_number
 from tracker._files._overrides import apply_overrides
 from tracker._files._reports import read_reports
@@ -15,8 +16,10 @@ __all__ = [
     "StrPath",
     "Table",
     "apply_overrides",
+    "check_draft_path",
     "check_run_folder",
     "guard_text",
+    "guess_setup",
     "is_number",
     "load_setup",
     "read_reports",
@@ -28,5 +31,6 @@ __all__ = [
     "read_trajectories",
     "to_toml",
     "validate",
+    "write_draft",
     "write_run",
 ]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -54,6 +54,13 @@ _REMARKS = frozenset({"utc", "gmt", "z", "true", "t", "°t", "wgs84", "dd", "n",
 def is_usual_heading(cell: str) -> bool:
     """Whether the cell is a name that one of our columns often goes by."""
     return split_heading(cell)[0] in _EVERY_NAME
+
+
+def heading_test(settings: Mapping[Any, str | Column]) -> Callable[[str], bool]:
+    """Tells whether a cell is a usual heading, or one that `[columns]` names."""
+    names = (column if isinstance(column, str) else column.name for column in settings.values())
+    named = {plain(name) for name in names if name}
+    return lambda cell: plain(cell) in named or is_usual_heading(cell)
 
 
 def usual_columns(table: Table, key: str) -> list[int]:
@@ -160,6 +167,7 @@ class Columns:
         return (
             [index for index, text in free if text == wanted]
             or [index for index, text in free if plain(text) == plain(wanted)]
+            or [index for index, text in free if split_heading(text) == split_heading(wanted)]
             or [index for index, text in free if split_heading(text)[0] == plain(wanted)]
             or (usual_columns(self._table, key)[:1] if self._guesses(key) else [])
         )

@@ -1,13 +1,13 @@
 """Reading a reports file into the plane, in metres, seconds and degrees."""
 
 from dataclasses import dataclass
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
 from tracker._arrays import Bools, Floats, Ints
 from tracker._errors import InputError
-from tracker._files._columns import Columns, Field, is_usual_heading
+from tracker._files._columns import Columns, Field, heading_test
 from tracker._files._delimited import read_table
 from tracker._files._geography import (
     Origin,
@@ -68,15 +68,11 @@ def read_reports(path: StrPath, setup: Setup) -> tuple[Reports, Setup]:
 
     That setup has its `origin` settled, no `[columns]`, and no sensor placed by latitude.
     """
-    named = {plain(c if isinstance(c, str) else c.name or "") for c in setup.columns.values()} - {
-        ""
-    }
-    table = read_table(path, lambda cell: plain(cell) in named or is_usual_heading(cell))
-    return reports_from(table, setup)
+    return reports_from(read_table(path, heading_test(setup.columns)), setup)
 
 
-def reports_from(table: Table, setup: Setup) -> tuple[Reports, Setup]:
-    """As `read_reports`, from a table that is already read."""
+def reports_from(table: Table, setup: Setup, placed: bool = True) -> tuple[Reports, Setup]:
+    """As `read_reports`, from a table. With `placed` false, a sensor may still lack a place."""
     columns = Columns(table, setup.columns)
     for key in filter(columns.is_mapped, get_args(ColumnKey)):
         columns.require(key)
@@ -88,9 +84,14 @@ def reports_from(table: Table, setup: Setup) -> tuple[Reports, Setup]:
         if len(setup.sensor) == 1 or index in sensors
     ]
     for feed in feeds:
-        _check_place(feed, setup)
         _check_scans(feed, time[feed.rows], columns.require("time"))
-    setup = setup.model_copy(update={"origin": setup.origin or _middle(feeds, setup, table.path)})
+    origin = setup.origin or _middle(feeds, setup)
+    if placed:
+        for feed in feeds:
+            _check_place(feed, setup)
+            if origin != setup.origin:
+                _check_geographic(feed)
+    setup = setup.model_copy(update={"origin": origin})
 
     values = np.full((len(table), 3), np.nan)
     origins = np.full((len(table), setup.dimensions), np.nan)
@@ -226,26 +227,31 @@ def _check_scans(feed: _Feed, time: Floats, field: Field) -> None:
         feed.table.refuse(crowded, field.index, cause)
 
 
-def _middle(feeds: list[_Feed], setup: Setup, path: str) -> Origin | None:
+def _middle(feeds: list[_Feed], setup: Setup) -> Origin | None:
     """The default origin: the middle of all that is given by latitude and longitude."""
-    places = [np.array([[s.latitude, s.longitude]]) for s in setup.sensor if s.latitude is not None]
-    planar = []
-    for feed in feeds:
-        if feed.points is not None and feed.points.given.any():
-            if feed.points.geographic:
-                places.append(feed.points.coordinates[feed.points.given, :2])
-            else:
-                planar.append(feed.sensor)
-        elif feed.polar is not None and feed.sensor.latitude is None:
-            planar.append(feed.sensor)
-    if not places:
-        return None
+    places: list[Any] = [
+        [[s.latitude, s.longitude]] for s in setup.sensor if s.latitude is not None
+    ]
+    places += [
+        feed.points.coordinates[feed.points.given, :2]
+        for feed in feeds
+        if feed.points is not None and feed.points.geographic and feed.points.given.any()
+    ]
+    return middle(*np.concatenate(places).T) if places else None
+
+
+def _check_geographic(feed: _Feed) -> None:
+    """With an origin that we chose, the user's own x and y would be measured from elsewhere."""
+    if feed.points is not None and feed.points.given.any():
+        planar = not feed.points.geographic
+    else:
+        planar = feed.polar is not None and feed.sensor.latitude is None
     if planar:
         raise InputError(
-            f"{path}: sensor {planar[0].name!r} works in x and y, but other places are given by "
-            "latitude and longitude; set origin = [latitude, longitude] to say where x = y = 0"
+            f"{feed.table.path}: sensor {feed.sensor.name!r} works in x and y, but other places "
+            "are given by latitude and longitude; give it those too, or set "
+            "origin = [latitude, longitude] to say where x = y = 0"
         )
-    return middle(*np.concatenate(places).T)
 
 
 def _polar_in_plane(feed: _Feed, polar: Floats, setup: Setup) -> Floats:

@@ -12,6 +12,8 @@ from tracker._files._text import StrPath, read_text
 from tracker._limits import MAX_SETTINGS_BYTES
 from tracker._setup import Settings
 
+KeyPath = tuple[str | int, ...]
+
 _BARE_KEY = re.compile(r"[A-Za-z0-9_-]+")
 _LINE_LENGTH = 100
 
@@ -33,12 +35,12 @@ def to_toml(settings: Settings) -> str:
     return format_toml(settings.model_dump(exclude_none=True, by_alias=True))
 
 
-def format_toml(data: Mapping[str, Any], comments: Mapping[tuple[Any, ...], str] = {}) -> str:
+def format_toml(data: Mapping[str, Any], comments: Mapping[KeyPath, str] = {}) -> str:
     """Plain keys, then a section for each table; anything deeper stays on its key's line.
 
     A comment is found by its key's path, such as ("sensor", 0, "period").
     """
-    sections: list[tuple[str, tuple[Any, ...], Mapping[str, Any]]] = []
+    sections: list[tuple[str, KeyPath, Mapping[str, Any]]] = []
     top = {}
     for key, value in data.items():
         if isinstance(value, Mapping):

@@ -70,6 +70,8 @@ def plain(heading: str) -> str:
 def split_heading(heading: str) -> tuple[str, str | None]:
     """The words of a heading, joined by "_", and the unit that follows them, if any."""
     name, unit = plain(heading)[:200], None
-    if (match := _BRACKETED.fullmatch(name)) or ((match := _SUFFIXED.fullmatch(name)) and any(match[2] in s for s in _SPELLINGS.values())):
+    suffixed = _SUFFIXED.fullmatch(name)
+    is_unit = suffixed and any(suffixed[2] in spellings for spellings in _SPELLINGS.values())
+    if match := _BRACKETED.fullmatch(name) or (is_unit and suffixed):
         name, unit = match.groups()
     return re.sub(r"[ _.-]+", "_", name).strip("_"), unit
