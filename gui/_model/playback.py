@@ -1,0 +1,127 @@
+"""The clock: which step of a run is on show, while that run is still being tracked."""
+
+import math
+from collections.abc import Sized
+from typing import Protocol
+
+import numpy as np
+
+from gui._model.signal import Signal
+from tracker._arrays import Floats
+
+FLAT_OUT = math.inf
+SPEEDS = (0.1, 0.25, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, FLAT_OUT)
+
+
+class Timed(Sized, Protocol):
+    """Steps that arrive one by one. Several may share a time."""
+
+    @property
+    def times(self) -> Floats: ...
+
+    @property
+    def is_over(self) -> bool: ...
+
+
+def step_at(times: Floats, time: float) -> int:
+    """The last step that is not after a time, or else the first."""
+    return max(int(np.searchsorted(times, time, side="right")) - 1, 0)
+
+
+def matching_step(step: int, times: Floats, other_times: Floats) -> int | None:
+    """The same moment in another run of the same reports; None if it has not got so far."""
+    time = times[step]
+    if not len(other_times) or other_times[-1] < time:
+        return None
+    rank = step - int(np.searchsorted(times, time))
+    return min(int(np.searchsorted(other_times, time)) + rank, step_at(other_times, time))
+
+
+class Playback:
+    """Plays, steps and seeks. It waits for the tracker whenever it catches up with it."""
+
+    def __init__(self) -> None:
+        self.changed = Signal()
+        self.playing = False
+        self.speed = 1.0
+        self.step = 0
+        self._run: Timed | None = None
+        self._clock = -math.inf
+        self._goal: float | None = None
+
+    def start(self, run: Timed, at: float | None = None) -> None:
+        """Turns to another run, at its beginning or at a time."""
+        self._run, self._goal, self.step, self._clock = run, at, 0, -math.inf
+
+    @property
+    def is_seeking(self) -> bool:
+        """Whether it is on its way to a time that has not been tracked yet."""
+        return self._goal is not None
+
+    @property
+    def at_end(self) -> bool:
+        return self._run is not None and self._run.is_over and self.step >= len(self._run) - 1
+
+    def play(self) -> None:
+        if self.at_end:
+            self.go_to(0)
+        self.playing = True
+        self.changed.emit()
+
+    def pause(self) -> None:
+        self.playing = False
+        self.changed.emit()
+
+    def toggle(self) -> None:
+        self.pause() if self.playing else self.play()
+
+    def set_speed(self, speed: float) -> None:
+        self.speed = speed
+        self.changed.emit()
+
+    def change_speed(self, notches: int) -> None:
+        self.set_speed(SPEEDS[min(max(SPEEDS.index(self.speed) + notches, 0), len(SPEEDS) - 1)])
+
+    def step_by(self, steps: int) -> None:
+        self.playing = False
+        self.go_to(self.step + steps)
+
+    def go_to(self, step: int) -> None:
+        if self._run:
+            self._goal = None
+            self.step = min(max(step, 0), len(self._run) - 1)
+            self._clock = float(self._run.times[self.step])
+        self.changed.emit()
+
+    def seek(self, time: float) -> None:
+        """Goes to a time; if that is still to be tracked, follows the tracker until it is."""
+        if self._run is None:
+            return
+        is_over, times = self._run.is_over, self._run.times  # in this order: times may grow
+        if len(times):
+            self.step = step_at(times, time)
+            self._clock = float(times[self.step])
+        self._goal = None if is_over or (len(times) and time < times[-1]) else time
+        self.changed.emit()
+
+    def advance(self, seconds: float, limit: float = math.inf) -> None:
+        """Lets real time pass. The clock does not run past `limit`."""
+        if self._run is None:
+            return
+        if self._goal is not None:
+            if self._run.is_over or self.step < len(self._run) - 1:
+                self.seek(self._goal)
+        elif self.playing and self.at_end:
+            self.pause()
+        elif self.playing and len(self._run):
+            self._run_clock(self._run.times, seconds, limit)
+
+    def _run_clock(self, times: Floats, seconds: float, limit: float) -> None:
+        clock = max(self._clock, times[0]) + seconds * min(self.speed, SPEEDS[-2])
+        if self.speed == FLAT_OUT:
+            clock = max(clock, times[min(self.step + 1, len(times) - 1)])
+        self._clock = float(min(clock, times[-1], limit))
+        step = step_at(times, self._clock)
+        if step > self.step:
+            self.step = step
+            self.changed.emit()

@@ -1,0 +1,1 @@
+"""The widgets: a thin view for each part of `gui._model`."""

@@ -1,0 +1,180 @@
+"""The main window: it lays the views out, keeps the clock ticking, and remembers its layout."""
+
+import time
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
+from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget
+
+from gui._model.session import Session
+from gui._model.shapes import Layer
+from gui._view import theme
+from gui._view.bars import Banner, StatusLine, TitleBar
+from gui._view.commands import Commands
+from gui._view.edit_panel import EditPanel
+from gui._view.files import Files
+from gui._view.legend import Legend
+from gui._view.maps import Maps
+from gui._view.scores_panel import ScoresPanel
+from gui._view.solver_panel import SolverPanel
+from gui._view.symbols import logo
+from gui._view.transport import Transport
+from gui._view.why_panel import WhyPanel
+from gui._view.widgets import column, framed, scrolling
+
+_TICK = 16  # milliseconds
+_LONGEST_TICK = 0.25  # seconds: after a stall, playback goes on from where it was
+
+
+class Window(QMainWindow):
+    TABS = ("Why", "Solver", "Scores", "Edit")
+
+    def __init__(self, session: Session, memory: QSettings | None = None) -> None:
+        """Without a `memory`, it has the default layout and remembers nothing."""
+        super().__init__()
+        self.setAcceptDrops(True)
+        self.setWindowIcon(logo())
+        self.session, self._memory, self._theme = session, memory, "System"
+        self.files = Files(self)
+        self.commands = commands = Commands(self)
+        self.title_bar, self.banner = TitleBar(session, commands), Banner(session)
+        self.legend, self.maps = Legend(session), Maps(session)
+        self.why, self.solver = WhyPanel(session), SolverPanel(session)
+        self.scores, self.edit = ScoresPanel(session), EditPanel(session, commands)
+        self.transport, self.status = Transport(session, commands), StatusLine(session)
+        self._lay_out()
+        self._recall()
+        self._show_title()
+        for pane in self.maps.panes:
+            pane.plan.pointed.connect(self.status.pointer.setText)
+            pane.side_view.pointed.connect(self.status.pointer.setText)
+        session.editor.changed.connect(self._show_title)
+        session.selection.asked.connect(self._answer)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._restyle)
+        self._last_tick = time.monotonic()
+        self._timer = QTimer(self, interval=_TICK, timerType=Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self._tick)
+        self._timer.start()
+
+    def _lay_out(self) -> None:
+        self.tabs = QTabWidget()
+        self.tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        for name, panel in zip(
+            self.TABS, (self.why, self.solver, self.scores, self.edit), strict=True
+        ):
+            self.tabs.addTab(panel, name)
+        em = self.fontMetrics().height()
+        self.tabs.setMinimumWidth(24 * em)
+        self._legend_area = scrolling(self.legend)
+        self.splitter = QSplitter(handleWidth=1, childrenCollapsible=False)
+        for index, part in enumerate((self._legend_area, self.maps, self.tabs)):
+            self.splitter.addWidget(part)
+            self.splitter.setStretchFactor(index, (0, 3, 1)[index])
+        parts = self.title_bar, self.banner, self.splitter, self.transport, self.status
+        layout = column(*parts, gap=0)
+        layout.setStretchFactor(self.splitter, 1)
+        self.setCentralWidget(framed(layout))
+        self.maps.panes[0].plan.setFocus()
+
+    def show_tab(self, name: str) -> None:
+        self.tabs.setCurrentIndex(self.TABS.index(name))
+
+    def show_legend(self, shown: bool) -> None:
+        self.commands.legend.setChecked(shown)
+        self._legend_area.setVisible(shown)
+
+    def set_theme(self, name: str) -> None:
+        self._theme = name
+        self.commands.themes[name].setChecked(True)
+        self._restyle()
+
+    def run_again(self) -> None:
+        self.edit.form.commit()
+        self.edit.seed.interpretText()
+        self.session.run_again(self.edit.seed.value())
+
+    def _restyle(self) -> None:
+        theme.apply(self._theme, self)
+        for part in (self.legend, self.transport, self.solver, self.scores):
+            part.restyle()
+        self._legend_area.setFixedWidth(self.legend.sizeHint().width())
+
+    def _tick(self) -> None:
+        before, self._last_tick = self._last_tick, time.monotonic()
+        self.session.tick(min(self._last_tick - before, _LONGEST_TICK))
+
+    def _answer(self) -> None:
+        """A click on the map shows why, unless it is finding a row of the table of tracks."""
+        subject = self.session.selection.subject
+        if not (self.scores.isVisible() and subject and subject.kind == "track"):
+            self.show_tab("Why")
+
+    def _show_title(self) -> None:
+        source, draft = self.session.source, self.session.editor.draft
+        unsaved = " (unsaved changes)" if draft and draft.is_unsaved else ""
+        name = source.title.replace("[*]", "[*][*]") if source else ""  # Qt's own placeholder
+        self.setWindowTitle(f"{name}{unsaved} – crossfix" if source else "crossfix")
+
+    # The layout, between sessions
+
+    def _recall(self) -> None:
+        def recalled(key: str) -> object:
+            return self._memory.value(key) if self._memory else None
+
+        name = recalled("theme")
+        self.set_theme(name if isinstance(name, str) and name in theme.THEME_NAMES else "System")
+        geometry, splitter = recalled("geometry"), recalled("splitter")
+        if not (isinstance(geometry, QByteArray) and self.restoreGeometry(geometry)):
+            room = self.screen().availableSize()
+            self.resize(min(room.width() - 16, 1600), min(room.height() - 48, 960))
+            if self._memory and room.width() <= 1440:
+                self.setWindowState(Qt.WindowState.WindowMaximized)
+        if not (isinstance(splitter, QByteArray) and self.splitter.restoreState(splitter)):
+            self.share_width()
+        self.show_legend(recalled("legend") != "hidden")
+        if (tab := recalled("tab")) in self.TABS[:-1]:
+            self.show_tab(str(tab))
+        if isinstance(layers := recalled("layers"), str):
+            for layer in Layer:
+                self.session.show_layer(layer, layer.name in layers.split())
+
+    def share_width(self) -> None:
+        """The default shares of the legend, the maps and the tabs."""
+        legend, tabs = self._legend_area.width(), round(0.31 * self.width())
+        self.splitter.setSizes([legend, self.width() - legend - tabs, tabs])
+
+    def _remember(self) -> None:
+        if self._memory is None:
+            return
+        for key, value in {
+            "format": 1,
+            "theme": self._theme,
+            "geometry": self.saveGeometry(),
+            "splitter": self.splitter.saveState(),
+            "legend": "shown" if self.commands.legend.isChecked() else "hidden",
+            "tab": self.TABS[self.tabs.currentIndex()],
+            "layers": " ".join(sorted(layer.name for layer in self.session.layers)),
+        }.items():
+            self._memory.setValue(key, value)
+        self._memory.sync()
+
+    # Events
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        event.acceptProposedAction()
+        # Later, so that a question does not hold up the program that the file came from.
+        QTimer.singleShot(0, self, lambda: self.files.open_dropped(paths))
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        if not (self.files.may_drop_draft() and self.session.finish_saving()):
+            event.ignore()
+            return
+        self._remember()
+        self._timer.stop()
+        self.session.close()
