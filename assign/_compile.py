@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
 
@@ -29,8 +30,11 @@ def leaf(function: Function) -> Function:
 @intrinsic
 def _lesser(typing_context: Any, a: Any, b: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        flags = ("nnan", "nsz")
-        return builder.select(builder.fcmp_ordered("<", *operands, flags), *operands, flags=flags)
+        double = ir.DoubleType()
+        minnum = builder.module.declare_intrinsic(
+            "llvm.minnum", [double], ir.FunctionType(double, [double, double])
+        )
+        return builder.call(minnum, operands, fastmath=("nnan", "nsz"))
 
     return types.float64(types.float64, types.float64), generate
 

@@ -5,7 +5,8 @@ The duals then move so that the path is tight, and the path is flipped. Duals v 
 only on matched columns, so a column that stays free keeps the miss cost that it started with.
 A row's miss is a column of its own, which no other row can reach.
 
-Settled columns are masked rather than removed, so the scans have no branches and vectorise.
+The scans have no branches, so they vectorise: settled columns are masked rather than removed,
+and predecessors are not stored but found again, for the few columns on the path.
 """
 
 from typing import NamedTuple
@@ -13,93 +14,145 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._compile import kernel, lesser, subkernel
-from assign._types import FREE, Floats, Indices, State
+from assign._precision import is_tame
+from assign._types import FREE, STUCK, Floats, Indices, State
 
 
 class Search(NamedTuple):
-    """Work space of one search, by column."""
+    """Work space of the searches."""
 
-    distance: Floats  # inf once settled
-    open_v: Floats  # v, or −inf once settled, which no path can improve on
-    via: Indices  # the row from which the column is reached
-    settled: Indices  # columns in the order of settling...
-    settled_at: Floats  # ...and their distances
-
-
-@subkernel
-def new_search(cols: int) -> Search:
-    via, settled = np.empty(cols, np.int64), np.empty(cols, np.int64)
-    return Search(np.empty(cols), np.empty(cols), via, settled, np.empty(cols))
+    distance: Floats  # by column; inf once settled
+    open_v: Floats  # by column: v, or −inf once settled, which no path can improve on
+    rank: Floats  # by column: which to prefer among equally near ones
+    row: Indices  # by step: the row scanned
+    col: Indices  # by step: the column through which that row was reached
+    reached: Floats  # by step: the distance of both
 
 
 @subkernel
-def _relax(costs: Floats, row: int, offset: float, search: Search) -> float:
+def _ranks(row_of_col: Indices) -> Floats:
+    """Free columns come first, since they end a search."""
+    rank = np.empty(len(row_of_col))
+    for j in range(len(rank)):
+        rank[j] = j + len(rank) * (row_of_col[j] != FREE)
+    return rank
+
+
+@subkernel
+def _column_at(least: float, distance: Floats, rank: Floats) -> int:
+    cols, first = len(rank), np.inf
+    for j in range(cols):
+        first = lesser(first, rank[j] + (0.0 if distance[j] == least else np.inf))
+    return int(first if first < cols else first - cols)
+
+
+@subkernel
+def _relax(costs: Floats, offset: float, open_v: Floats, distance: Floats) -> float:
     """Extend the paths through one row. Returns the least distance of an open column."""
-    distance, open_v, via = search.distance, search.open_v, search.via
     least = np.inf
     for j in range(len(distance)):
-        known, through = distance[j], costs[j] - open_v[j] + offset
-        via[j] ^= (via[j] ^ row) * (through < known)  # a plain `if` becomes a slow masked store
-        distance[j] = nearer = lesser(through, known)
+        distance[j] = nearer = lesser(costs[j] - open_v[j] + offset, distance[j])
         least = lesser(least, nearer)
     return least
 
 
 @subkernel
-def _column_at(least: float, distance: Floats, row_of_col: Indices) -> int:
-    """A column at the given distance: a free one if there is any, which ends the search."""
-    cols = len(distance)
-    first = np.int32(2 * cols)
-    for j in range(cols):
-        rank = j + cols * (row_of_col[j] != FREE)
-        first = min(first, np.int32(rank if distance[j] == least else 2 * cols))
-    return int(first if first < cols else first - cols)
+def _flip(cost: Floats, state: State, search: Search, col: int, step: int, length: float) -> None:
+    """Give `col`, reached at `length` by a row before `step`, to that row; and so on back."""
+    col_of_row, row_of_col, u, v = state
+    while col != FREE:
+        for earlier in range(step):
+            row, reached = search.row[earlier], search.reached[earlier]
+            if cost[row, col] - v[col] + (reached - u[row]) <= length:
+                break
+        step, length, row_of_col[col] = earlier, reached, row
+        col, col_of_row[row] = col_of_row[row], col
 
 
 @subkernel
-def augment(cost: Floats, miss: Floats, state: State, root: int, search: Search) -> bool:
-    """Serve the free row `root`. Returns False, changing nothing, if that is impossible."""
+def _augment(cost: Floats, miss: Floats, state: State, root: int, search: Search) -> int:
+    """Serve `root`. Returns the number of rows scanned, or STUCK with the matching unchanged."""
     col_of_row, row_of_col, u, v = state
+    distance, open_v, rank, rows, cols, reached = search
     for j in range(len(v)):
-        search.distance[j], search.open_v[j] = np.inf, v[j]
-    row, offset, count = root, 0.0, 0
+        distance[j], open_v[j] = np.inf, v[j]
+    u[root] = 0.0
+    row, least, steps = root, 0.0, 0
     length, dropped, col = np.inf, FREE, FREE
     while True:
+        rows[steps], reached[steps], offset = row, least, least - u[row]
         if miss[row] + offset < length:
-            length, dropped = miss[row] + offset, row
-        least = _relax(cost[row], row, offset, search)
+            length, dropped = miss[row] + offset, steps
+        steps += 1
+        least = _relax(cost[row], offset, open_v, distance)
         if least > length or least == np.inf:
             break
-        col = _column_at(least, search.distance, row_of_col)
-        if row_of_col[col] == FREE:
-            length, dropped = least, FREE
-            break
-        search.settled[count], search.settled_at[count] = col, least
-        search.distance[col], search.open_v[col] = np.inf, -np.inf
-        count += 1
+        col = _column_at(least, distance, rank)
         row = row_of_col[col]
-        offset = least - u[row]
+        if row == FREE:
+            length, dropped, rank[col] = least, FREE, col + len(v)
+            break
+        distance[col], open_v[col], cols[steps] = np.inf, -np.inf, col
     if length == np.inf:
-        return False
+        return STUCK
 
-    u[root] = length
-    for k in range(count):
-        shift = length - search.settled_at[k]
-        v[search.settled[k]] -= shift
-        u[row_of_col[search.settled[k]]] += shift
+    end = steps
     if dropped != FREE:
-        col, col_of_row[dropped] = col_of_row[dropped], FREE
-    while col != FREE:
-        row = row_of_col[col] = search.via[col]
-        col, col_of_row[row] = col_of_row[row], col
-    return True
+        end, least = dropped, reached[dropped]
+        col, col_of_row[rows[end]] = col_of_row[rows[end]], FREE
+    _flip(cost, state, search, col, end, least)
+    u[root] = length
+    for step in range(1, steps):
+        u[rows[step]] += length - reached[step]
+        v[cols[step]] -= length - reached[step]
+    return steps
 
 
 @kernel
-def serve_rows(cost: Floats, miss: Floats, state: State, rows: Indices) -> int:
-    """Serve the given free rows. Returns one that cannot be served, or FREE."""
-    search = new_search(len(state.v))
-    for row in rows:
-        if not augment(cost, miss, state, row, search):
-            return row
-    return FREE
+def serve_rows(cost: Floats, miss: Floats, state: State, rows: Indices, patience: float) -> int:
+    """Serve the given free rows in turn. Returns how many were served, or STUCK.
+
+    Stops early once the rest look like taking more than `patience` scans of a row.
+    `cost` may be larger than `state`, which says how much of it is in use.
+    """
+    cols = len(state.v)
+    by_step = np.empty(cols + 1, np.int64), np.empty(cols + 1, np.int64), np.empty(cols + 1)
+    search = Search(np.empty(cols), np.empty(cols), _ranks(state.row_of_col), *by_step)
+    typical = 0.0
+    for served, row in enumerate(rows):
+        if typical * (len(rows) - served) > patience:
+            return served
+        steps = _augment(cost, miss, state, row, search)
+        if steps == STUCK:
+            return STUCK
+        typical += (steps - typical) / 8
+    return len(rows)
+
+
+@kernel
+def take_cheapest(cost: Floats, miss: Floats, state: State, waiting: Indices) -> int:
+    """Give each row its cheapest choice, where that is free, and list the others in `waiting`.
+
+    Returns the number waiting, or STUCK if the entries are not tame. They are checked here,
+    while each row is in the cache, since an easy problem takes little more than this one pass.
+    """
+    col_of_row, row_of_col, u, v = state
+    reduced, rank, count = np.empty(len(v)), _ranks(row_of_col), 0
+    for row in range(len(u)):
+        costs, least, tame = cost[row], np.inf, 0
+        for j in range(len(v)):
+            tame += is_tame(costs[j])
+            reduced[j] = price = costs[j] - v[j]
+            least = lesser(least, price)
+        if tame < len(v):
+            return STUCK
+        u[row] = min(least, miss[row])
+        if miss[row] < least:
+            continue
+        col = _column_at(least, reduced, rank) if least < np.inf else FREE
+        if col != FREE and row_of_col[col] == FREE:
+            col_of_row[row], row_of_col[col], rank[col] = col, row, col + len(v)
+        else:
+            waiting[count] = row
+            count += 1
+    return count

@@ -1,43 +1,123 @@
 """The linear sum assignment problem."""
 
-from typing import Any
+import math
+from typing import Any, get_args
 
 import numpy as np
 
-from assign import _dense, _sparse
-from assign._types import FREE, Assignment, Graph, Infeasible, unmatched
+from assign import _dense
+from assign._compile import kernel
+from assign._graph import full_problem, paid
+from assign._input import as_costs, as_misses, invalid_entry
+from assign._optimum import InvalidEntries, fullest_optimum, optimum
+from assign._precision import too_coarse
+from assign._sum import Method
+from assign._types import (
+    FREE,
+    STUCK,
+    Assignment,
+    Costs,
+    Floats,
+    Graph,
+    Indices,
+    Problem,
+    State,
+    matched_pairs,
+)
+
+METHODS = get_args(Method)
+SMALL = 64  # up to this many columns, the Python around the kernels would outweigh them
 
 
 def linear(
-    cost: Any, maximize: bool = False, miss_row: Any = None, miss_col: Any = None
+    cost: Any,
+    maximize: bool = False,
+    miss_row: Any = None,
+    miss_col: Any = None,
+    method: Method = "auto",
 ) -> Assignment:
-    """Pair rows with columns at the least total cost."""
-    sparse = hasattr(cost, "tocsr")
-    cost = cost.tocsr() if sparse else np.asarray(cost, np.float64)
-    sign = -1.0 if maximize else 1.0
-    n, m = cost.shape
+    """Pair rows with columns at the least total cost.
+
+    Args:
+        cost: (n, m), dense or `scipy.sparse`. `inf`, a masked entry, or one that is not stored,
+            forbids a pair.
+        maximize: seek the greatest total instead. Then `-inf` forbids, and a miss is a value that
+            is added to the total like any other.
+        miss_row, miss_col: a number, or one for each row or column: the cost of staying out, or
+            `inf` where that is not allowed. Given one, the other defaults to 0. Given neither,
+            min(n, m) pairs are made.
+        method: `shortest_path`, `hungarian` or `auction`; `auto` combines the fastest.
+            All are exact.
+
+    Raises:
+        Infeasible: some rows or columns cannot all be served.
+        ValueError: the input is invalid.
+    """
+    if method not in METHODS:
+        raise ValueError(f"method must be one of {', '.join(METHODS)}, not {method!r}")
+    costs = as_costs(cost, maximize)
+    try:
+        problem, state = solved(costs, maximize, miss_row, miss_col, method)
+    except InvalidEntries:
+        raise invalid_entry(costs, maximize) from None
+    return as_assignment(state, paid(problem, state), maximize)
+
+
+def solved(
+    costs: Costs, maximize: bool, miss_row: Any, miss_col: Any, method: Method = "auto"
+) -> tuple[Problem, State]:
+    """The problem that these arguments of `linear` pose, and its optimum."""
     if miss_row is None and miss_col is None:
-        if n > m:
-            flipped = linear(cost.T, maximize)
-            order = np.argsort(flipped.cols)
-            rows, cols = flipped.cols[order], flipped.rows[order]
-            return Assignment(rows, cols, flipped.cost, flipped.v, flipped.u)
-        miss_row = sign * np.inf
-    miss_row = sign * np.full(n, 0.0 if miss_row is None else miss_row, np.float64)
-    miss_col = sign * np.full(m, 0.0 if miss_col is None else miss_col, np.float64)
-    values = sign * (cost.data.astype(np.float64) if sparse else np.ascontiguousarray(cost))
-    if not (values > -np.inf).all():
-        raise ValueError("cost matrix contains invalid numeric entries")
-    state = unmatched(n, miss_col)
-    if sparse:
-        graph = Graph(cost.indptr.astype(np.int64), cost.indices.astype(np.int64), values, (n, m))
-        stuck = _sparse.serve_rows(graph, miss_row, state, np.arange(n))
-    else:
-        stuck = _dense.serve_rows(values, miss_row, state, np.arange(n))
-    if stuck != FREE:
-        raise Infeasible([stuck])
-    rows = np.flatnonzero(state.col_of_row != FREE)
-    cols = state.col_of_row[rows]
-    total = np.sum(cost[rows, cols]) if len(rows) else 0.0
-    missed = miss_row[state.col_of_row == FREE].sum() + miss_col[state.row_of_col == FREE].sum()
-    return Assignment(rows, cols, float(total + sign * missed), sign * state.u, sign * state.v)
+        return full_problem(costs), fullest_optimum(costs, method)
+    by_row = as_misses(miss_row, costs.shape[0], maximize, "miss_row")
+    problem = Problem(costs, by_row, as_misses(miss_col, costs.shape[1], maximize, "miss_col"))
+    state = optimum(problem, method)
+    if problem.perfect:  # no column could stay out, so nothing has kept v below the miss costs
+        excess = (state.v - problem.miss_col).max(initial=0.0)
+        state = state._replace(u=state.u + excess, v=state.v - excess)
+    return problem, state
+
+
+def as_assignment(state: State, terms: Floats, maximize: bool) -> Assignment:
+    """A minimisation's optimum and the terms of its total, in the caller's sign."""
+    pairs = matched_pairs(state.col_of_row)
+    if maximize:
+        return Assignment(*pairs, 0.0 - total(terms), 0.0 - state.u, 0.0 - state.v)
+    return Assignment(*pairs, total(terms), state.u, state.v)
+
+
+def total(terms: Floats) -> float:
+    """The sum, rounded once."""
+    try:
+        return math.fsum(terms.tolist())
+    except OverflowError:
+        return sum(terms.tolist())
+
+
+def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Indices, Indices]:
+    """The rows and columns of `linear`: a replacement for the function of this name in scipy."""
+    costs = as_costs(cost_matrix, maximize)
+    if not isinstance(costs, Graph) and costs.shape[0] <= costs.shape[1] <= SMALL:
+        cols = np.empty(len(costs), np.int64)
+        if _solve_small(costs, cols):
+            return np.arange(len(cols)), cols
+    best = linear(cost_matrix, maximize)
+    return best.rows, best.cols
+
+
+@kernel
+def _solve_small(cost: Floats, col_of_row: Indices) -> bool:
+    """`linear` in one call. False if the problem needs any of the care that this leaves out."""
+    rows, cols = cost.shape
+    state = State(col_of_row, np.empty(cols, np.int64), np.empty(rows), np.empty(cols))
+    miss, terms, waiting = np.empty(rows), np.empty(rows), np.empty(rows, np.int64)
+    for row in range(rows):
+        col_of_row[row], miss[row] = FREE, np.inf
+    for col in range(cols):
+        state.row_of_col[col], state.v[col] = FREE, 0.0
+    count = _dense.take_cheapest(cost, miss, state, waiting)
+    if count == STUCK or _dense.serve_rows(cost, miss, state, waiting[:count], np.inf) == STUCK:
+        return False
+    for row in range(rows):
+        terms[row] = cost[row, col_of_row[row]]
+    return not too_coarse(state.u, state.v, terms)

@@ -1,6 +1,8 @@
 """Shortest augmenting paths in a sparse graph: the search of `_dense`, with a heap.
 
 A search costs only what it touches, and ignores every path longer than the best one found so far.
+From one free row it is the shortest-path method. From all free rows at once it grows the forest
+of Kuhn's Hungarian method.
 """
 
 from typing import NamedTuple
@@ -8,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._compile import kernel, subkernel
-from assign._types import FREE, Floats, Graph, Indices, State
+from assign._types import FREE, STUCK, Floats, Graph, Indices, State
 
 
 class Search(NamedTuple):
@@ -19,6 +21,19 @@ class Search(NamedTuple):
     touched: Indices  # the columns with a finite distance
     heap_key: Floats  # a binary heap of matched columns, with stale entries left in
     heap_col: Indices
+
+
+class Path(NamedTuple):
+    length: float  # inf if there is none
+    sink: int  # the free column in which it ends, unless...
+    dropped: int  # ...it ends in this row's miss
+    touched: int  # how many columns the search touched
+
+
+def new_search(graph: Graph) -> Search:
+    cols, pushes = graph.shape[1], len(graph.col) + 1
+    via, touched, heap_col = (np.empty(size, np.int64) for size in (cols, cols + 1, pushes))
+    return Search(np.full(cols, np.inf), via, touched, np.empty(pushes), heap_col)
 
 
 @subkernel
@@ -46,14 +61,27 @@ def _pop(keys: Floats, cols: Indices, size: int) -> None:
 
 
 @subkernel
-def _augment(graph: Graph, miss: Floats, state: State, root: int, search: Search) -> bool:
-    col_of_row, row_of_col, u, v = state
+def shortest_path(graph: Graph, miss: Floats, state: State, roots: Indices, search: Search) -> Path:
+    """The shortest augmenting path from any of the free rows `roots`."""
+    _, row_of_col, u, v = state
     distance, via, touched, keys, cols = search
-    row, reached, offset, size, count = root, -np.inf, 0.0, 0, 0
-    length, dropped, sink = np.inf, FREE, FREE
+    length, sink, dropped = np.inf, np.int64(FREE), np.int64(FREE)
+    reached, size, count, started = -np.inf, np.int64(0), 0, 0
     while True:
+        if started < len(roots):
+            row, offset = roots[started], -u[roots[started]]
+            started += 1
+        elif size == 0 or keys[0] >= length:
+            return Path(length, sink, dropped, count)
+        else:
+            reached, col = keys[0], cols[0]
+            size -= 1
+            _pop(keys, cols, size)
+            if reached > distance[col]:
+                continue
+            row, offset = row_of_col[col], reached - u[row_of_col[col]]
         if miss[row] + offset < length:
-            length, dropped = miss[row] + offset, row
+            length, sink, dropped = miss[row] + offset, FREE, row
         for edge in range(graph.start[row], graph.start[row + 1]):
             col = graph.col[edge]
             # Rounding must not reopen a settled column.
@@ -61,52 +89,96 @@ def _augment(graph: Graph, miss: Floats, state: State, root: int, search: Search
             if through < length and through < distance[col]:
                 via[col] = row
                 if row_of_col[col] == FREE:
-                    length, dropped, sink = through, FREE, col
+                    length, sink, dropped = through, col, FREE
                     continue
                 touched[count] = col
                 count += distance[col] == np.inf
                 distance[col] = through
                 _push(keys, cols, size, through, col)
                 size += 1
-        while size > 0 and keys[0] > distance[cols[0]]:
-            size -= 1
-            _pop(keys, cols, size)
-        if size == 0 or keys[0] >= length:
-            break
-        reached, row = keys[0], row_of_col[cols[0]]
-        offset = reached - u[row]
-        size -= 1
-        _pop(keys, cols, size)
-    if length == np.inf:
-        return False
 
-    u[root] = length
-    for k in range(count):
-        col = touched[k]
-        shift = max(length - distance[col], 0.0)
+
+@subkernel
+def _follow(path: Path, state: State, roots: Indices, search: Search) -> int:
+    """Move the duals until the path is tight, and flip it. Returns the root that it serves."""
+    col_of_row, row_of_col, u, v = state
+    for root in roots:
+        u[root] += path.length
+    for k in range(path.touched):
+        col = search.touched[k]
+        shift = max(path.length - search.distance[col], 0.0)
         v[col] -= shift
         u[row_of_col[col]] += shift
-        distance[col] = np.inf
-    if dropped != FREE:
-        sink, col_of_row[dropped] = col_of_row[dropped], FREE
-    while sink != FREE:
-        row = row_of_col[sink] = via[sink]
-        sink, col_of_row[row] = col_of_row[row], sink
+        search.distance[col] = np.inf
+    row, col = path.dropped, path.sink
+    if row != FREE:
+        col, col_of_row[row] = col_of_row[row], FREE
+    while col != FREE:
+        row = row_of_col[col] = search.via[col]
+        col, col_of_row[row] = col_of_row[row], col
+    return row
+
+
+@kernel
+def serve_rows(
+    graph: Graph, miss: Floats, state: State, rows: Indices, patience: float, search: Search
+) -> int:
+    """Serve the given free rows in turn. Returns how many were served, or STUCK.
+
+    Stops early once the rest look like touching more than `patience` columns.
+    """
+    typical = 0.0
+    for served in range(len(rows)):
+        if typical * (len(rows) - served) > patience:
+            return served
+        root = rows[served : served + 1]
+        state.u[root[0]] = 0.0
+        path = shortest_path(graph, miss, state, root, search)
+        if path.length == np.inf:
+            return STUCK
+        _follow(path, state, root, search)
+        typical += (path.touched - typical) / 8
+    return len(rows)
+
+
+@kernel
+def hungarian(graph: Graph, miss: Floats, state: State, rows: Indices, search: Search) -> bool:
+    """Serve the given free rows, nearest first, reordering them. False if that is impossible."""
+    for left in range(len(rows), 0, -1):
+        path = shortest_path(graph, miss, state, rows[:left], search)
+        if path.length == np.inf:
+            return False
+        served = _follow(path, state, rows[:left], search)
+        for k in range(left):
+            if rows[k] == served:
+                rows[k] = rows[left - 1]
     return True
 
 
 @kernel
-def serve_rows(graph: Graph, miss: Floats, state: State, rows: Indices) -> int:
-    """Serve the given free rows. Returns one that cannot be served, or FREE."""
-    cols, edges = len(state.v), len(graph.col)
-    search = Search(
-        np.full(cols, np.inf),
-        np.empty(cols, np.int64),
-        np.empty(cols + 1, np.int64),
-        np.empty(edges + 1),
-        np.empty(edges + 1, np.int64),
-    )
-    for row in rows:
-        if not _augment(graph, miss, state, row, search):
-            return row
-    return FREE
+def take_cheapest(graph: Graph, miss: Floats, state: State, waiting: Indices) -> int:
+    """Give each row its cheapest choice, where that is free, and list the others in `waiting`.
+
+    A row that comes with a column keeps it if it is among its cheapest. Returns the number waiting.
+    """
+    col_of_row, row_of_col, u, v = state
+    count = 0
+    for row in range(len(u)):
+        least, choice, held = np.inf, FREE, col_of_row[row]
+        for edge in range(graph.start[row], graph.start[row + 1]):
+            col = graph.col[edge]
+            reduced = graph.cost[edge] - v[col]
+            tie = reduced == least and choice != FREE and row_of_col[choice] != row
+            if reduced < least or (tie and (row_of_col[col] == FREE or col == held)):
+                least, choice = reduced, col
+        if held != FREE:
+            col_of_row[row] = row_of_col[held] = FREE
+        u[row] = min(least, miss[row])
+        if miss[row] < least:
+            continue
+        if choice != FREE and row_of_col[choice] == FREE:
+            col_of_row[row], row_of_col[choice] = choice, row
+        else:
+            waiting[count] = row
+            count += 1
+    return count

@@ -12,6 +12,7 @@ Indices = NDArray[np.int64]
 Flags = NDArray[np.bool_]
 
 FREE = -1  # the partner of a row or column that has none
+STUCK = -1  # from a kernel that serves rows: one of them cannot be served
 
 
 class Graph(NamedTuple):
@@ -26,6 +27,19 @@ class Graph(NamedTuple):
 Costs = Floats | Graph
 
 
+class Problem(NamedTuple):
+    """A minimisation. A row or column may stay out at its miss cost, unless that is inf."""
+
+    costs: Costs
+    miss_row: Floats
+    miss_col: Floats
+
+    @property
+    def perfect(self) -> bool:
+        """Whether every row and column gets a partner, so that any column duals are a start."""
+        return len(self.miss_row) == len(self.miss_col) and bool((self.miss_row == np.inf).all())
+
+
 class State(NamedTuple):
     """A partial assignment with its duals.
 
@@ -36,6 +50,17 @@ class State(NamedTuple):
     row_of_col: Indices
     u: Floats
     v: Floats
+
+    def transposed(self) -> "State":
+        return State(self.row_of_col, self.col_of_row, self.v, self.u)
+
+    def free_rows(self) -> Indices:
+        return (self.col_of_row == FREE).nonzero()[0]
+
+
+def matched_pairs(col_of_row: Indices) -> tuple[Indices, Indices]:
+    rows = (col_of_row != FREE).nonzero()[0]
+    return rows, col_of_row[rows]
 
 
 def unmatched(rows: int, v: Floats) -> State:

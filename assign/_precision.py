@@ -1,0 +1,39 @@
+"""When float64 is not enough for the kernels: sums that overflow, and duals that are too coarse."""
+
+import numpy as np
+
+from assign._compile import kernel, subkernel
+from assign._types import Floats
+
+TAME = 2.0**960  # no sum of costs below this can overflow
+WHOLE = 2.0**44  # duals below this resolve whole numbers, with room for rounding
+SPAN = 2.0**30  # duals this many times a cost still resolve about seven of its digits
+
+
+@subkernel
+def is_tame(cost: float) -> bool:
+    """False for NaN, −inf and finite costs that might overflow."""
+    return (abs(cost) < TAME) | (cost == np.inf)
+
+
+@kernel
+def all_tame(costs: Floats) -> bool:
+    tame = 0
+    for k in range(len(costs)):
+        tame += is_tame(costs[k])
+    return tame == len(costs)
+
+
+@kernel
+def too_coarse(u: Floats, v: Floats, paid: Floats) -> bool:
+    """Whether the duals are so large that they may have swallowed the small costs paid."""
+    limit = WHOLE
+    for cost in paid:
+        if cost != 0:
+            limit = min(limit, SPAN * abs(cost))
+    beyond = False
+    for dual in u:
+        beyond |= abs(dual) > limit
+    for dual in v:
+        beyond |= abs(dual) > limit
+    return beyond

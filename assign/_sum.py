@@ -1,0 +1,120 @@
+"""Chooses and chains the kernels that solve a sum problem.
+
+Every route ends in shortest paths, which are exact whatever came before. `auto` starts with them
+too, and turns to something stronger only once its searches grow long:
+
+    dense    Monge shortcut → shortlists, with an auction if square → dense searches for the rest
+    sparse   an auction if square → searches
+"""
+
+from typing import Literal
+
+import numpy as np
+
+from assign import _dense, _sparse
+from assign._auction import auction
+from assign._graph import allowed
+from assign._monge import solve_monge
+from assign._precision import all_tame
+from assign._shortlist import empty_shortlists, refresh_rows, whole_graph
+from assign._types import STUCK, Floats, Graph, Indices, Problem, State, unmatched
+
+Method = Literal["auto", "shortest_path", "hungarian", "auction"]
+
+# The work for each row, foreseen for the searches, at which `auto` changes its route.
+DENSE_PATIENCE = 4.0  # rows scanned, in a matrix of...
+WIDE = 1000  # ...this many columns or more; short rows are scanned too fast for lists to pay
+SPARSE_PATIENCE = 30.0  # columns touched
+
+
+class Unsolved(Exception):
+    """The problem is infeasible, or its costs are not tame. The caller finds out which."""
+
+
+def solve_sum(problem: Problem, method: Method) -> State:
+    """An assignment that is optimal up to the rounding of its duals.
+
+    Only a perfect problem may ask for the auction, or have columns that must be served.
+    """
+    costs, miss_row, miss_col = problem
+    perfect = problem.perfect
+    _require(all_tame(miss_row) and all_tame(miss_col))
+    state = unmatched(len(miss_row), np.zeros(len(miss_col)) if perfect else miss_col)
+    if isinstance(costs, Graph):
+        return _solve_sparse(costs, miss_row, state, method, perfect)
+    return _solve_dense(costs, miss_row, state, method, perfect)
+
+
+def _require(success: bool) -> None:
+    if not success:
+        raise Unsolved
+
+
+def _counted(count: int) -> int:
+    _require(count != STUCK)
+    return count
+
+
+def _solve_dense(cost: Floats, miss: Floats, state: State, method: Method, perfect: bool) -> State:
+    rows, cols = cost.shape
+    waiting = np.empty(rows, np.int64)
+    waiting = waiting[: _counted(_dense.take_cheapest(cost, miss, state, waiting))]
+    if method == "hungarian":
+        return _finish_hungarian(allowed(cost), miss, state, waiting)
+    if method == "auto" and len(waiting):
+        patience = DENSE_PATIENCE * rows * max(1.0, WIDE / max(cols, 1)) ** 2
+        waiting = waiting[_counted(_dense.serve_rows(cost, miss, state, waiting, patience)) :]
+        if len(waiting) and perfect and (monge := solve_monge(cost)):
+            return monge
+    if len(waiting) and method != "shortest_path":
+        waiting = _serve_from_shortlists(cost, miss, state, perfect)
+    if len(waiting):
+        _counted(_dense.serve_rows(cost, miss, state, waiting, np.inf))
+    return state
+
+
+def _serve_from_shortlists(cost: Floats, miss: Floats, state: State, perfect: bool) -> Indices:
+    """Serve rows while that pays, and return the rest.
+
+    A row's floor acts as its miss cost, so the duals hold for the whole matrix throughout.
+    A row that is dropped at its floor gets a fresh list, and tries again.
+    """
+    lists = empty_shortlists(cost)
+    refresh_rows(lists, np.arange(len(miss)), state.v)
+    if perfect:
+        auction(lists, state)
+        _sparse.take_cheapest(lists.graph, lists.floor, state, np.empty(len(miss), np.int64))
+    search, waiting = _sparse.new_search(lists.graph), state.free_rows()
+    while before := len(waiting):
+        limit = np.minimum(miss, lists.floor)
+        _counted(_sparse.serve_rows(lists.graph, limit, state, waiting, np.inf, search))
+        waiting = state.free_rows()
+        waiting = waiting[limit[waiting] < miss[waiting]]
+        if len(waiting) > 0.8 * before:
+            break
+        refresh_rows(lists, waiting, state.v)
+    return waiting
+
+
+def _solve_sparse(graph: Graph, miss: Floats, state: State, method: Method, perfect: bool) -> State:
+    _require(all_tame(graph.cost))
+    space = np.empty(len(miss), np.int64)
+    waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
+    if method == "hungarian":
+        return _finish_hungarian(graph, miss, state, waiting)
+    search = _sparse.new_search(graph)
+    if method != "auction":
+        patience = SPARSE_PATIENCE * len(miss) if method == "auto" and perfect else np.inf
+        served = _sparse.serve_rows(graph, miss, state, waiting, patience, search)
+        waiting = waiting[_counted(served) :]
+    if len(waiting):
+        auction(whole_graph(graph), state)
+        waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
+        _counted(_sparse.serve_rows(graph, miss, state, waiting, np.inf, search))
+    return state
+
+
+def _finish_hungarian(graph: Graph, miss: Floats, state: State, waiting: Indices) -> State:
+    _require(bool((state.u < np.inf).all()))
+    _require(_sparse.hungarian(graph, miss, state, waiting, _sparse.new_search(graph)))
+    return state
