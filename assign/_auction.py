@@ -7,35 +7,34 @@ shortest paths finish exactly from any duals, and from these they have little le
 
 import numpy as np
 
-from assign._compile import kernel, subkernel
+from assign._compile import inline, kernel, lesser, unsigned
 from assign._shortlist import LANES, Shortlists, refresh
 from assign._types import FREE, Floats, Graph, State
 
+FIRST = 8.0  # the first ε, in typical gaps between a row's two best choices
 SCALING = 5.0
 PHASES = 6  # below the first ε
-BIDS_A_ROW = 30  # in one phase; if they do not suffice, ε was too small
-RAISES = 10
-FIRST = 4.0
-TAIL = 0.0
+BIDS = 10  # for each row; if the first phase needs more, its ε was too small...
+RAISES = 10  # ...and is raised, but not for ever: the problem may be infeasible
+TAIL = 0.01  # a phase leaves this share of the rows free, since the last few take the most bids
+LEAP = 1000.0  # the largest bid, in ε: a row's second choice may be forbidden, or nearly
 
 
-@subkernel
+@inline
 def _two_cheapest(graph: Graph, row: int, v: Floats) -> tuple[int, float, float]:
     choice, least, second = FREE, np.inf, np.inf
-    for edge in range(graph.start[row], graph.start[row + 1]):
+    for edge in range(unsigned(graph.start[row]), unsigned(graph.start[row + 1])):
         col = graph.col[edge]
-        reduced = graph.cost[edge] - v[col]
-        second = min(second, max(reduced, least))
+        reduced = graph.cost[edge] - v[unsigned(col)]
+        second = lesser(second, max(reduced, least))
         choice = col if reduced < least else choice
-        least = min(least, reduced)
+        least = lesser(least, reduced)
     return choice, least, second
 
 
 @kernel
-def _phase(
-    lists: Shortlists, state: State, epsilon: float, leap: float, bids: int, tail: int
-) -> bool:
-    """Let every row bid anew. No bid exceeds `leap`. Returns whether `bids` sufficed."""
+def _phase(lists: Shortlists, state: State, epsilon: float, bids: int) -> bool:
+    """Let every row bid anew. Returns whether `bids` sufficed."""
     col_of_row, row_of_col, _, v = state
     rows, minima = len(v), np.empty(LANES)
     queue = np.empty(rows, np.int64)  # a ring of the free rows
@@ -51,14 +50,14 @@ def _phase(
             col, least, second = _two_cheapest(lists.graph, row, v)
         if col == FREE:
             return False
-        v[col] -= min(min(second, lists.floor[row]) - least, leap) + epsilon
+        v[col] -= min(min(second, lists.floor[row]) - least, LEAP * epsilon) + epsilon
         outbid, row_of_col[col], col_of_row[row] = row_of_col[col], row, col
         if outbid != FREE:
             queue[back], col_of_row[outbid] = outbid, FREE
             back = back + 1 if back + 1 < rows else 0
         else:
             waiting -= 1
-            if waiting <= tail:
+            if waiting <= TAIL * rows:
                 return True
     return False
 
@@ -69,8 +68,8 @@ def _gaps(graph: Graph, v: Floats) -> Floats:
     gaps = np.empty(len(v))
     for row in range(len(v)):
         least, gap = _two_cheapest(graph, row, v)[1], np.inf
-        for edge in range(graph.start[row], graph.start[row + 1]):
-            step = graph.cost[edge] - v[graph.col[edge]] - least
+        for edge in range(unsigned(graph.start[row]), unsigned(graph.start[row + 1])):
+            step = graph.cost[edge] - v[unsigned(graph.col[edge])] - least
             gap = min(gap, step if step > 0 else np.inf)
         gaps[row] = gap
     return gaps
@@ -84,12 +83,13 @@ def auction(lists: Shortlists, state: State) -> None:
         return
     # The median, because some costs may be huge stand-ins for "forbidden".
     epsilon = FIRST * float(np.partition(gaps, len(gaps) // 2)[len(gaps) // 2])
-    last, raises, bids = epsilon / SCALING**PHASES, 0, BIDS_A_ROW * len(state.v)
-    tail = int(TAIL * len(state.v))
-    while not _phase(lists, state, epsilon, 100 * epsilon, bids, tail):
-        epsilon, raises = epsilon * SCALING, raises + 1
-        if raises == RAISES:
-            return
+    last, bids = epsilon / SCALING**PHASES, BIDS * len(state.v)
+    for _ in range(RAISES):
+        if _phase(lists, state, epsilon, bids):
+            break
+        epsilon *= SCALING
+    else:
+        return
     while epsilon > 1.5 * last:
         epsilon /= SCALING
-        _phase(lists, state, epsilon, np.inf if 0 else 1000 * epsilon, 4 * bids, tail)
+        _phase(lists, state, epsilon, 4 * bids)

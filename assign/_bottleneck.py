@@ -35,7 +35,7 @@ def lexicographic_bottleneck(cost: Any, maximize: bool = False) -> Matching:
     worst = chosen(costs, least_largest(costs)).max(initial=-np.inf)
     graph = select(costs, values(costs) <= worst)
     levels, ranks = np.unique(graph.cost, return_inverse=True)
-    graph = graph._replace(cost=ranks + 1.0)  # above the zeros of the mirror
+    graph = graph._replace(cost=ranks.astype(np.float64) + 1)  # above the zeros of the mirror
     square = graph if rows == cols else mirrored(full_problem(graph))
     col_of_row = _level_by_level(square, len(levels))[:rows]
     return _as_matching(costs, np.where(col_of_row < cols, col_of_row, FREE), maximize)

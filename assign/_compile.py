@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import njit, types
 from numba.extending import intrinsic
@@ -27,6 +28,12 @@ def leaf(function: Function) -> Function:
     return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
 
 
+def inline(function: Function) -> Function:
+    """A short leaf that is merged into its callers, where a call would cost as much as its work."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+    return cast(Function, njit(error_model="numpy", forceinline=True, **options)(function))
+
+
 @intrinsic
 def _lesser(typing_context: Any, a: Any, b: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
@@ -41,3 +48,6 @@ def _lesser(typing_context: Any, a: Any, b: Any) -> Any:
 
 # `min` for floats that are not NaN. Unlike the built-in, it lets a running minimum vectorise.
 lesser = cast(Callable[[float, float], float], _lesser)
+
+# An index that is not negative. Unless it is unsigned, Numba checks for wrapping at every use.
+unsigned = cast(Callable[[int], int], np.uint64)

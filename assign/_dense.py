@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, lesser, subkernel
+from assign._compile import kernel, leaf, lesser, subkernel
 from assign._precision import is_tame
 from assign._types import FREE, STUCK, Floats, Indices, State
 
@@ -38,7 +38,7 @@ def _ranks(row_of_col: Indices) -> Floats:
     return rank
 
 
-@subkernel
+@leaf
 def _column_at(least: float, distance: Floats, rank: Floats) -> int:
     cols, first = len(rank), np.inf
     for j in range(cols):
@@ -46,7 +46,7 @@ def _column_at(least: float, distance: Floats, rank: Floats) -> int:
     return int(first if first < cols else first - cols)
 
 
-@subkernel
+@leaf
 def _relax(costs: Floats, offset: float, open_v: Floats, distance: Floats) -> float:
     """Extend the paths through one row. Returns the least distance of an open column."""
     least = np.inf
@@ -56,7 +56,7 @@ def _relax(costs: Floats, offset: float, open_v: Floats, distance: Floats) -> fl
     return least
 
 
-@subkernel
+@leaf
 def _flip(cost: Floats, state: State, search: Search, col: int, step: int, length: float) -> None:
     """Give `col`, reached at `length` by a row before `step`, to that row; and so on back."""
     col_of_row, row_of_col, u, v = state
@@ -69,7 +69,7 @@ def _flip(cost: Floats, state: State, search: Search, col: int, step: int, lengt
         col, col_of_row[row] = col_of_row[row], col
 
 
-@subkernel
+@leaf
 def _augment(cost: Floats, miss: Floats, state: State, root: int, search: Search) -> int:
     """Serve `root`. Returns the number of rows scanned, or STUCK with the matching unchanged."""
     col_of_row, row_of_col, u, v = state

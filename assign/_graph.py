@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from assign._compile import kernel, unsigned
 from assign._input import read_only
 from assign._types import FREE, Costs, Flags, Floats, Graph, Indices, Problem, State
 
@@ -64,9 +65,22 @@ def reduced_costs(costs: Costs, state: State) -> Floats:
 def chosen(costs: Costs, col_of_row: Indices) -> Floats:
     """The cost of each matched row's pair."""
     if isinstance(costs, Graph):
-        return costs.cost[costs.col == np.repeat(col_of_row, np.diff(costs.start))]
+        edges = np.empty(len(col_of_row), np.int64)
+        return costs.cost[edges[: _find_edges(costs, col_of_row, edges)]]
     rows = (col_of_row != FREE).nonzero()[0]
     return costs[rows, col_of_row[rows]]
+
+
+@kernel
+def _find_edges(graph: Graph, col_of_row: Indices, edges: Indices) -> int:
+    count = 0
+    for row in range(len(col_of_row)):
+        col, found = col_of_row[row], unsigned(0)
+        for edge in range(unsigned(graph.start[row]), unsigned(graph.start[row + 1])):
+            found = edge if graph.col[edge] == col else found
+        edges[count] = found
+        count += col != FREE
+    return count
 
 
 def paid(problem: Problem, state: State) -> Floats:

@@ -45,7 +45,7 @@ class Incremental:
     @property
     def optimum(self) -> Assignment:
         """The best assignment of the rows and columns so far."""
-        state = self._state._replace(u=self._state.u.copy(), v=self._state.v.copy())
+        state = self._state.copy()
         return as_assignment(state, chosen(self._by_row, state.col_of_row), self._maximize)
 
     def add_row(self, costs: Any) -> Assignment:

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, subkernel
+from assign._compile import kernel, leaf, unsigned
 from assign._graph import allowed, edge_rows, select, transposed
 from assign._input import checked_costs
 from assign._types import FREE, Graph, Indices, Infeasible, Problem
@@ -99,7 +99,7 @@ def _crowded(graph: Graph, needy: np.ndarray) -> tuple[Indices, Indices] | None:
     return rows, pairing.col_of_row[rows[rows != root]]
 
 
-@subkernel
+@leaf
 def _label(graph: Neighbours, pairing: Pairing, queue: Indices) -> tuple[int, bool]:
     """Set the depths. Returns the number of free rows, and whether they reach a free column."""
     col_of_row, row_of_col, depth = pairing
@@ -113,8 +113,8 @@ def _label(graph: Neighbours, pairing: Pairing, queue: Indices) -> tuple[int, bo
     while head < size:
         row = queue[head]
         head += 1
-        for edge in range(graph.first[row], graph.last[row]):
-            holder = row_of_col[graph.col[edge]]
+        for edge in range(unsigned(graph.first[row]), unsigned(graph.last[row])):
+            holder = row_of_col[unsigned(graph.col[edge])]
             if holder == FREE:
                 found = True
             elif depth[holder] == UNREACHED:
@@ -123,7 +123,7 @@ def _label(graph: Neighbours, pairing: Pairing, queue: Indices) -> tuple[int, bo
     return free, found
 
 
-@subkernel
+@leaf
 def _climb(graph: Neighbours, pairing: Pairing, root: int, path: Indices, edge_of: Indices) -> None:
     """Search depth first for a free column, and augment. No edge is tried twice in a phase."""
     col_of_row, row_of_col, depth = pairing

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from assign._compile import kernel, subkernel
+from assign._compile import inline, kernel
 from assign._types import Floats
 
 TAME = 2.0**960  # no sum of costs below this can overflow
@@ -10,7 +10,7 @@ WHOLE = 2.0**44  # duals below this resolve whole numbers, with room for roundin
 SPAN = 2.0**30  # duals this many times a cost still resolve about seven of its digits
 
 
-@subkernel
+@inline
 def is_tame(cost: float) -> bool:
     """False for NaN, −inf and finite costs that might overflow."""
     return (abs(cost) < TAME) | (cost == np.inf)

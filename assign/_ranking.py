@@ -72,7 +72,7 @@ def _ranked(graph: Graph, best: State, rows: int, k: int) -> Iterator[State]:
         limit = -smallest[0] - excess if len(smallest) == k - 1 else np.inf
         lengths = np.full(rows, np.inf)
         with _banning(graph, part.row, part.banned):
-            _measure(graph, never, _copy(part.state), part.row, limit, search, lengths)
+            _measure(graph, never, part.state.copy(), part.row, limit, search, lengths)
         for row in np.flatnonzero(lengths < limit).tolist():
             key = excess + float(lengths[row])
             heapq.heappush(queue, (key, next(age), part, row))
@@ -84,7 +84,7 @@ def _ranked(graph: Graph, best: State, rows: int, k: int) -> Iterator[State]:
 
 
 def _split_off(graph: Graph, never: Floats, parent: Part, row: int, search: Search) -> Part:
-    state = _copy(parent.state)
+    state = parent.state.copy()
     col = int(state.col_of_row[row])
     banned = (*parent.banned, col) if row == parent.row else (col,)
     state.v[state.col_of_row[:row]] = -np.inf
@@ -92,10 +92,6 @@ def _split_off(graph: Graph, never: Floats, parent: Part, row: int, search: Sear
     with _banning(graph, row, banned):
         serve_rows(graph, never, state, np.array([row]), np.inf, search)
     return Part(state, row, banned)
-
-
-def _copy(state: State) -> State:
-    return State(*(part.copy() for part in state))
 
 
 @contextmanager

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, lesser, subkernel
+from assign._compile import kernel, leaf, lesser, unsigned
 from assign._types import Floats, Graph, Indices
 
 LENGTH = 16
@@ -35,7 +35,7 @@ def whole_graph(graph: Graph) -> Shortlists:
     return Shortlists(graph, np.full(graph.shape[0], np.inf), matrix)
 
 
-@subkernel
+@leaf
 def _lane_minima(costs: Floats, v: Floats, minima: Floats) -> None:
     """The least reduced cost in each lane; column j is in lane j % LANES."""
     lanes = len(minima)
@@ -43,13 +43,13 @@ def _lane_minima(costs: Floats, v: Floats, minima: Floats) -> None:
         minima[lane] = np.inf
     for first in range(0, len(v), lanes):
         for lane in range(min(lanes, len(v) - first)):
-            j = np.uint64(first + lane)  # unsigned, so that no check for wrapping is compiled
+            j = unsigned(first + lane)
             minima[lane] = lesser(minima[lane], costs[j] - v[j])
 
 
-@subkernel
+@leaf
 def _cutoff(minima: Floats) -> float:
-    """The largest of the lanes' minima that has at most LENGTH others below it."""
+    """The largest of the lanes' minima that has enough room on a list for those below it."""
     cutoff = -np.inf
     for value in minima:
         below = 0
@@ -59,7 +59,7 @@ def _cutoff(minima: Floats) -> float:
     return cutoff
 
 
-@subkernel
+@leaf
 def refresh(lists: Shortlists, row: int, v: Floats, minima: Floats) -> None:
     """List the row's cheapest columns at the duals `v`. `minima` is work space, LANES long.
 
@@ -74,7 +74,7 @@ def refresh(lists: Shortlists, row: int, v: Floats, minima: Floats) -> None:
         if minima[lane] > floor:
             continue
         for j in range(lane, len(v), LANES):
-            reduced = costs[j] - v[j]
+            reduced = costs[unsigned(j)] - v[unsigned(j)]
             if reduced > floor or (reduced == floor and count == LENGTH):
                 continue
             slot = count

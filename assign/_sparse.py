@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, subkernel
+from assign._compile import inline, kernel, leaf, lesser, unsigned
 from assign._types import FREE, STUCK, Floats, Graph, Indices, State
 
 
@@ -36,31 +36,36 @@ def new_search(graph: Graph) -> Search:
     return Search(np.full(cols, np.inf), via, touched, np.empty(pushes), heap_col)
 
 
-@subkernel
+@inline
+def _move(keys: Floats, cols: Indices, source: int, target: int) -> None:
+    keys[target], cols[target] = keys[source], cols[source]
+
+
+@inline
 def _push(keys: Floats, cols: Indices, size: int, key: float, col: int) -> None:
     at = size
-    while at > 0 and keys[(at - 1) >> 1] > key:
+    while at > 0 and keys[unsigned((at - 1) >> 1)] > key:
         parent = (at - 1) >> 1
-        keys[at], cols[at] = keys[parent], cols[parent]
+        _move(keys, cols, unsigned(parent), unsigned(at))
         at = parent
     keys[at], cols[at] = key, col
 
 
-@subkernel
+@inline
 def _pop(keys: Floats, cols: Indices, size: int) -> None:
     """Remove the top, leaving `size` entries."""
     key, col = keys[size], cols[size]
     at, child = 0, 1
     while child < size:
-        child += keys[child + 1] < keys[child]
-        if keys[child] >= key:
+        child += keys[unsigned(child + 1)] < keys[unsigned(child)]
+        if keys[unsigned(child)] >= key:
             break
-        keys[at], cols[at] = keys[child], cols[child]
+        _move(keys, cols, unsigned(child), unsigned(at))
         at, child = child, 2 * child + 1
     keys[at], cols[at] = key, col
 
 
-@subkernel
+@leaf
 def shortest_path(graph: Graph, miss: Floats, state: State, roots: Indices, search: Search) -> Path:
     """The shortest augmenting path from any of the free rows `roots`."""
     _, row_of_col, u, v = state
@@ -82,11 +87,11 @@ def shortest_path(graph: Graph, miss: Floats, state: State, roots: Indices, sear
             row, offset = row_of_col[col], reached - u[row_of_col[col]]
         if miss[row] + offset < length:
             length, sink, dropped = miss[row] + offset, FREE, row
-        for edge in range(graph.start[row], graph.start[row + 1]):
+        for edge in range(unsigned(graph.start[row]), unsigned(graph.start[row + 1])):
             col = graph.col[edge]
             # Rounding must not reopen a settled column.
-            through = max(graph.cost[edge] - v[col] + offset, reached)
-            if through < length and through < distance[col]:
+            through = max(graph.cost[edge] - v[unsigned(col)] + offset, reached)
+            if through < lesser(length, distance[unsigned(col)]):
                 via[col] = row
                 if row_of_col[col] == FREE:
                     length, sink, dropped = through, col, FREE
@@ -98,7 +103,7 @@ def shortest_path(graph: Graph, miss: Floats, state: State, roots: Indices, sear
                 size += 1
 
 
-@subkernel
+@inline
 def _follow(path: Path, state: State, roots: Indices, search: Search) -> int:
     """Move the duals until the path is tight, and flip it. Returns the root that it serves."""
     col_of_row, row_of_col, u, v = state
@@ -164,19 +169,22 @@ def take_cheapest(graph: Graph, miss: Floats, state: State, waiting: Indices) ->
     col_of_row, row_of_col, u, v = state
     count = 0
     for row in range(len(u)):
+        edges = range(unsigned(graph.start[row]), unsigned(graph.start[row + 1]))
         least, choice, held = np.inf, FREE, col_of_row[row]
-        for edge in range(graph.start[row], graph.start[row + 1]):
+        for edge in edges:
+            least = lesser(least, graph.cost[edge] - v[unsigned(graph.col[edge])])
+        for edge in edges:
             col = graph.col[edge]
-            reduced = graph.cost[edge] - v[col]
-            tie = reduced == least and choice != FREE and row_of_col[choice] != row
-            if reduced < least or (tie and (row_of_col[col] == FREE or col == held)):
-                least, choice = reduced, col
+            if graph.cost[edge] - v[unsigned(col)] == least and (
+                col == held or (choice == FREE and row_of_col[col] == FREE)
+            ):
+                choice = col
         if held != FREE:
             col_of_row[row] = row_of_col[held] = FREE
         u[row] = min(least, miss[row])
         if miss[row] < least:
             continue
-        if choice != FREE and row_of_col[choice] == FREE:
+        if choice != FREE and least < np.inf:
             col_of_row[row], row_of_col[choice] = choice, row
         else:
             waiting[count] = row

@@ -22,9 +22,10 @@ from assign._types import STUCK, Floats, Graph, Indices, Problem, State, unmatch
 Method = Literal["auto", "shortest_path", "hungarian", "auction"]
 
 # The work for each row, foreseen for the searches, at which `auto` changes its route.
-DENSE_PATIENCE = 4.0  # rows scanned, in a matrix of...
+DENSE_PATIENCE = 3.0  # rows scanned, in a matrix of...
 WIDE = 1000  # ...this many columns or more; short rows are scanned too fast for lists to pay
-SPARSE_PATIENCE = 30.0  # columns touched
+SPARSE_PATIENCE = 3.0  # columns touched
+ROUNDS = 30  # of fresh shortlists, before dense searches take over
 
 
 class Unsolved(Exception):
@@ -74,7 +75,7 @@ def _solve_dense(cost: Floats, miss: Floats, state: State, method: Method, perfe
 
 
 def _serve_from_shortlists(cost: Floats, miss: Floats, state: State, perfect: bool) -> Indices:
-    """Serve rows while that pays, and return the rest.
+    """Serve most rows or all, and return the rest.
 
     A row's floor acts as its miss cost, so the duals hold for the whole matrix throughout.
     A row that is dropped at its floor gets a fresh list, and tries again.
@@ -85,12 +86,12 @@ def _serve_from_shortlists(cost: Floats, miss: Floats, state: State, perfect: bo
         auction(lists, state)
         _sparse.take_cheapest(lists.graph, lists.floor, state, np.empty(len(miss), np.int64))
     search, waiting = _sparse.new_search(lists.graph), state.free_rows()
-    while before := len(waiting):
+    for _ in range(ROUNDS):
         limit = np.minimum(miss, lists.floor)
         _counted(_sparse.serve_rows(lists.graph, limit, state, waiting, np.inf, search))
         waiting = state.free_rows()
         waiting = waiting[limit[waiting] < miss[waiting]]
-        if len(waiting) > 0.8 * before:
+        if not len(waiting):
             break
         refresh_rows(lists, waiting, state.v)
     return waiting

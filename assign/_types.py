@@ -51,6 +51,9 @@ class State(NamedTuple):
     u: Floats
     v: Floats
 
+    def copy(self) -> "State":
+        return State(self.col_of_row.copy(), self.row_of_col.copy(), self.u.copy(), self.v.copy())
+
     def transposed(self) -> "State":
         return State(self.row_of_col, self.col_of_row, self.v, self.u)
 

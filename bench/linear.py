@@ -3,13 +3,17 @@
     python bench/linear.py [--sizes 1000 4000] [--repeats 3] [--only dense sparse small]
 
 A time is the least CPU time of the repeats. A ratio is the fastest peer's time over ours.
+A peer that is stopped, as some would run for many minutes, counts with the time it was given.
 """
 
 import argparse
+import multiprocessing
+import signal
 import time
 import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
+from multiprocessing.connection import Connection
 from statistics import geometric_mean
 from typing import Any
 
@@ -25,6 +29,7 @@ from scipy.spatial.distance import cdist
 import assign
 
 Solver = Callable[[Any], np.ndarray]  # from a matrix to each row's column
+LIMIT = 10.0  # seconds
 
 
 def dense_families(n: int) -> Iterator[tuple[str, np.ndarray]]:
@@ -80,15 +85,33 @@ def dense_peers(cost: np.ndarray) -> dict[str, Solver]:
 
 
 def measure(solver: Solver, cost: Any, repeats: int) -> tuple[float, float]:
-    """Seconds and total cost. A run of over two seconds is not repeated."""
-    least = np.inf
+    """Seconds and total cost. Slow runs are repeated less."""
+    least, begun = np.inf, time.process_time()
     for _ in range(repeats):
         start = time.process_time()
         cols = solver(cost)
         least = min(least, time.process_time() - start)
-        if least > 2:
+        if time.process_time() - begun > LIMIT / 4:
             break
     return least, cost[np.arange(len(cols)), cols].sum()
+
+
+def measure_within(limit: float, solver: Solver, cost: Any, repeats: int) -> tuple[float, float]:
+    """As `measure`, in a process that is stopped after `limit` seconds. Then the cost is NaN."""
+
+    def child(results: Connection) -> None:
+        signal.setitimer(signal.ITIMER_PROF, limit)
+        results.send(measure(solver, cost, repeats))
+
+    receiver, sender = multiprocessing.Pipe(duplex=False)
+    process = multiprocessing.get_context("fork").Process(target=child, args=[sender])
+    process.start()
+    process.join()
+    if process.exitcode == -signal.SIGPROF:
+        return limit, np.nan
+    if process.exitcode:
+        raise SystemExit(f"a peer failed with exit code {process.exitcode}")
+    return receiver.recv()
 
 
 def compare(name: str, cost: Any, peers: dict[str, Solver], repeats: int) -> float:
@@ -96,12 +119,12 @@ def compare(name: str, cost: Any, peers: dict[str, Solver], repeats: int) -> flo
     ours, optimum = measure(lambda c: assign.linear(c).cols, cost, repeats)
     line, fastest = f"  {name:20} assign {ours * 1e3:8.2f} ms", np.inf
     for peer, solver in peers.items():
-        seconds, total = measure(solver, cost, repeats)
-        if not np.isclose(total, optimum, rtol=1e-9):
+        seconds, total = measure_within(LIMIT, solver, cost, repeats)
+        if not np.isnan(total) and not np.isclose(total, optimum, rtol=1e-9):
             raise SystemExit(f"{name}: {peer} finds {total}, and assign {optimum}")
-        line += f"  {peer} {seconds * 1e3:8.2f}"
+        line += f"  {peer} {'>' if np.isnan(total) else ' '}{seconds * 1e3:8.2f}"
         fastest = min(fastest, seconds)
-    print(f"{line:88} ratio {fastest / ours:6.1f}", flush=True)
+    print(f"{line:92} ratio {fastest / ours:6.1f}", flush=True)
     return fastest / ours
 
 
