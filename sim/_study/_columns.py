@@ -21,4 +21,4 @@ TITLES = {
     "run_seconds": "whole run (s)",
 }
 FIGURES = tuple(TITLES)
-HEADLINE = ("gospa", "idf1", "switches", "tracking_seconds")
+HEADLINE = ("gospa", "idf1", "tracking_seconds", "switches")

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import IO, Literal
 
 import numpy as np
-from pydantic import BaseModel, JsonValue, ValidationError
+from pydantic import BaseModel, Field, JsonValue, NonNegativeInt, ValidationError
 
 from sim._study._plan import Plan, Run
 from sim._study._trial import TIME_BINS, VERSION, Result
@@ -38,12 +38,14 @@ class _Definition(BaseModel):
 class Record(BaseModel):
     """A line of runs.jsonl."""
 
-    setting: int
-    seed: int
+    setting: NonNegativeInt
+    seed: NonNegativeInt
     error: str | None = None
     figures: dict[str, int | float | None] = {}
     duration: float = 0.0
-    gospa_over_time: list[float | None] = [None] * TIME_BINS
+    gospa_over_time: list[float | None] = Field(
+        [None] * TIME_BINS, min_length=TIME_BINS, max_length=TIME_BINS
+    )
 
 
 class Folder:

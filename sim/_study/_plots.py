@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from sim._study._columns import TITLES
 from sim._study._plan import Plan
 from sim._study._statistics import Statistics
-from sim._study._svg import COLOURS, Axis, Line, chart, number_axis
+from sim._study._svg import COLOURS, Axis, Line, chart, number_axis, value_axis
 
 LOG_SCALE_RATIO = 30
 
@@ -20,21 +20,33 @@ def sweep_plots(
     estimates = defaultdict(list)
     for mean in statistics.means:
         if mean.scenario == scenario:
-            others = {other: value for other, value in mean.values.items() if other != key}
-            estimates[_label(plan, others)].append(mean.figures[figure])
+            estimates[_label(plan, _without(mean.values, key))].append(mean.figures[figure])
     lines = [Line(label, places, y) for label, y in estimates.items()]
-    return [chart(axis, TITLES[figure], some, style) for some in _in_charts(lines)]
+    scale = value_axis(TITLES[figure], lines)
+    return [chart(axis, scale, some, style) for some in _in_charts(lines)]
 
 
 def time_plots(plan: Plan, statistics: Statistics, scenario: str) -> list[str]:
-    """GOSPA over time, with a line for each setting."""
-    lines = [
-        Line(_label(plan, setting.values), course.times.tolist(), course.gospa)
-        for setting, course in zip(plan.settings, statistics.courses, strict=True)
-        if setting.scenario == scenario
+    """GOSPA over time, on shared axes: the first swept key's values against each other."""
+    compared = next((key for key, values in plan.sweeps.items() if len(values) > 1), None)
+    panels = defaultdict(list)
+    for (name, values), course in zip(plan.settings, statistics.courses, strict=True):
+        if name == scenario:
+            own = {key: value for key, value in values.items() if key == compared}
+            line = Line(_label(plan, own), course.times.tolist(), course.gospa)
+            panels[_label(plan, _without(values, compared))].append(line)
+    every = [line for lines in panels.values() for line in lines]
+    x = number_axis("time (s)", 0, max(line.x[-1] for line in every))
+    y = value_axis(TITLES["gospa"], every)
+    return [
+        chart(x, y._replace(title=f"{y.title}, {label}" if label else y.title), some, "band")
+        for label, lines in panels.items()
+        for some in _in_charts(lines)
     ]
-    axis = number_axis("time (s)", 0, max(line.x[-1] for line in lines) or 1)
-    return [chart(axis, TITLES["gospa"], some, "band") for some in _in_charts(lines)]
+
+
+def _without(values: dict[str, str], left_out: str | None) -> dict[str, str]:
+    return {key: value for key, value in values.items() if key != left_out}
 
 
 def _label(plan: Plan, values: dict[str, str]) -> str:

@@ -20,14 +20,14 @@ from sim._study._tables import (
 MAX_PLOTTED_SETTINGS = 500
 STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #222; background: #fff;
-       max-width: 1000px; margin: 2rem auto; padding: 0 1rem }
+       max-width: 1020px; margin: 2rem auto; padding: 0 1rem }
 h1 { margin-bottom: .3rem; overflow-wrap: anywhere }
 h2 { font-size: 1.2rem; margin: 2.2rem 0 .5rem; border-bottom: 1px solid #ddd }
 h3 { font-size: 1rem; margin: 1.3rem 0 .3rem }
 .note, dd { color: #555 } dt { font-weight: 600 } dd { margin: 0 0 .4rem }
 .scroll { overflow-x: auto } summary { cursor: pointer; color: #0072b2; margin: .4rem 0 }
 table { border-collapse: collapse; font-size: 14px; font-variant-numeric: tabular-nums }
-th, td { padding: .25rem .65rem; text-align: left; vertical-align: baseline }
+th, td { padding: .25rem .55rem; text-align: left; vertical-align: baseline }
 th { border-bottom: 1px solid #888 } tbody tr:nth-child(even) { background: #f5f6f7 }
 .number, .clear { text-align: right } td.number, .clear { white-space: nowrap }
 .clear { font-weight: 700 }

@@ -33,9 +33,10 @@ class Estimate(NamedTuple):
         return abs(self.mean) > self.margin
 
     def __format__(self, sign: str) -> str:
-        """With two digits of the margin. The format "+" always shows the sign."""
+        """With two digits of the margin. The format "+" marks a positive mean too."""
         if not self.runs:
             return "–"
+        sign = sign if self.mean else ""
         scale = self.margin if self.margin > 0 else abs(self.mean) / 100
         digits = min(max(1 - math.floor(math.log10(scale)), 0), 4) if scale else 0
         mean = f"{self.mean:{sign}z.{digits}f}".replace("-", "−")

@@ -31,19 +31,23 @@ class Axis(NamedTuple):
 
 
 def number_axis(title: str, low: float, high: float) -> Axis:
-    """An axis that holds low to high, with ticks at round numbers."""
+    """An axis that holds 0 ≤ low ≤ high, with ticks at round numbers."""
     if high - low <= 1e-9 * abs(high):
-        low, high = low - (abs(low) / 20 or 1), high + (abs(high) / 20 or 1)
+        low, high = 0, high or 1
     power = 10.0 ** math.floor(math.log10((high - low) / 6))
     step = next(power * times for times in (1, 2, 5, 10) if (high - low) / (power * times) <= 6.001)
     marks = [step * count for count in range(math.floor(low / step), math.ceil(high / step) + 1)]
     return Axis(title, marks[0], marks[-1], {mark: f"{mark:.10g}" for mark in marks})
 
 
-def chart(x: Axis, title: str, lines: Sequence[Line], style: str) -> str:
+def value_axis(title: str, lines: Sequence[Line]) -> Axis:
+    """An axis that holds the lines' intervals. No figure is negative, so it stops at zero."""
+    ends = [end for line in lines for y in line.y if y.runs for end in _interval(y)] or [0]
+    return number_axis(title, max(min(ends), 0), max(ends))
+
+
+def chart(x: Axis, y: Axis, lines: Sequence[Line], style: str) -> str:
     """`style` is "bars" (marks with error bars), "dots" (the same, not joined) or "band"."""
-    ends = [end for line in lines for y in line.y if y.runs for end in _interval(y)] or [0, 1]
-    y = number_axis(title, max(min(ends), 0), max(ends))
     parts = [*_frame(x, y)]
     for index, line in enumerate(lines):
         # Dots side by side would hide each other's bars.
@@ -53,7 +57,7 @@ def chart(x: Axis, title: str, lines: Sequence[Line], style: str) -> str:
     return (
         f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height}" role="img" '
         f'width="{WIDTH}" font-family="system-ui, sans-serif" font-size="12" fill="#222">'
-        f"<title>{escape(title)} against {escape(x.title)}</title>"
+        f"<title>{escape(y.title)} against {escape(x.title)}</title>"
         f'<rect width="100%" height="100%" fill="#fff"/>{"".join(parts)}{key}</svg>'
     )
 

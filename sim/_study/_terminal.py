@@ -10,31 +10,39 @@ from sim._study._study import Study
 from sim._study._tables import Cell, Table, difference_tables, failures_table, means_table
 
 UNLIMITED_WIDTH = 1000
+OPTIONAL_COLUMNS = 2  # the last of the headline figures
 
 
 def print_study(study: Study) -> None:
     """Means and paired differences go to stdout, and failures to stderr."""
     plan, statistics = study._folder.plan, study._statistics
-    # A figure that is cut short misleads, so a narrow terminal is left to wrap the lines.
-    console = Console(width=UNLIMITED_WIDTH)
-    _print(console, means_table(plan, statistics, HEADLINE))
     differences = difference_tables(plan, statistics, HEADLINE)
-    for table in differences:
-        _print(console, table)
+    for table in (means_table(plan, statistics, HEADLINE), *differences):
+        _print(table, Console(), OPTIONAL_COLUMNS)
     if differences:
-        console.print(Text("* the 95% interval excludes zero\n"))
+        print("* the 95% interval excludes zero\n")
     if statistics.failed:
-        _print(Console(stderr=True, width=UNLIMITED_WIDTH), failures_table(plan, statistics))
+        _print(failures_table(plan, statistics), Console(stderr=True), 0)
 
 
-def _print(console: Console, table: Table) -> None:
+def _print(table: Table, screen: Console, optional: int) -> None:
+    """A figure that is cut short misleads, so a narrow terminal loses whole columns instead."""
+    console = Console(file=screen.file, width=UNLIMITED_WIDTH)
+    for left_out in range(optional + 1):
+        grid = _grid(table, len(table.header) - left_out)
+        if not screen.is_terminal or console.measure(grid).maximum <= screen.width:
+            break
+    console.print(Text(table.title, "bold"), grid, Text())
+
+
+def _grid(table: Table, columns: int) -> RichTable:
     grid = RichTable(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for cell in table.header:
+    for cell in table.header[:columns]:
         heading = ".\n".join(cell.text.rsplit(".", 1))  # a swept key takes two lines
         grid.add_column(Text(heading), justify="right" if cell.style == "number" else "left")
     for row in table.rows:
-        grid.add_row(*map(_text, row))
-    console.print(Text(table.title, "bold"), grid, Text())
+        grid.add_row(*map(_text, row[:columns]))
+    return grid
 
 
 def _text(cell: Cell) -> Text:

@@ -6,17 +6,17 @@ from importlib.metadata import version
 from typing import Any
 
 import numpy as np
-from tracker._run import track, warm_up
 
 from sim._scenario import Scenario
 from sim._scores import Scores, score
 from sim._world import simulate
+from tracker._run import track, warm_up
 
 Task = dict[str, Any]
 Result = dict[str, Any]
 
 VERSION = version("crossfix")
-TIME_BINS = 50
+TIME_BINS = 50  # part of the stored format
 
 
 def make_task(scenario: Scenario, seed: int) -> Task:

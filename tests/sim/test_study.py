@@ -1,17 +1,21 @@
+import csv
 import math
 import shlex
 import shutil
 from html.parser import HTMLParser
+from pathlib import Path
 
 import pytest
+from rich.text import Text
 from scipy import stats
-from tracker._run import track
 
 from sim import load_scenario, open_study, run_study, score, simulate
 from sim._library import find_scenario
 from sim._study import _trial
 from sim._study._plan import parse_sweeps
 from sim._study._statistics import Estimate
+from sim._study._terminal import print_study
+from tracker._run import track
 
 SWEEP_OPTIONS = [
     "--sweep=tracker.association=2d,multiframe",
@@ -79,7 +83,7 @@ def test_intervals_are_those_of_students_tests(reference):
     [
         (Estimate(243.456, 12.3, 9), "+243 ± 12"),
         (Estimate(-0.91234, 0.0123, 9), "−0.912 ± 0.012"),
-        (Estimate(0, 0, 9), "+0 ± 0"),
+        (Estimate(0, 0, 9), "0 ± 0"),
         (Estimate(12.3456, math.nan, 1), "+12.35"),
         (Estimate(math.nan, math.nan, 0), "–"),
     ],
@@ -107,7 +111,7 @@ def test_more_seeds_extend_a_study(small_study, reference, untimed_rows, tmp_pat
 def test_the_report_stands_alone_and_its_commands_repeat_the_worst_runs(reference):
     page = Page(reference)
     assert not {"src", "href"} & page.attributes and "script" not in page.tags
-    assert page.tags.count("svg") == 2 * 4 + 1
+    assert page.tags.count("svg") == 2 * 4 + 2
     command = next(text for text in page.texts if text.startswith("crossfix gui"))
     _, _, file, option, seed = shlex.split(command)
     assert option == "--seed"
@@ -225,3 +229,26 @@ def test_files_that_are_not_ours_are_left_alone(name, text, message, tmp_path, b
     code, _, err = batch("crossing", "--seeds=1", "--out", tmp_path)
     assert code == 2 and message in err
     assert contents(tmp_path) == {tmp_path / name: text.encode()}
+
+
+def test_a_study_of_format_1_opens():
+    folder = Path(__file__).parent / "study-format-1"
+    study = open_study(folder)
+    with (folder / "results.csv").open(newline="") as file:
+        saved = list(csv.DictReader(file))
+    for row, cells in zip(study.rows(), saved, strict=True):
+        assert {key: "" if row[key] is None else str(row[key]) for key in cells} == cells
+    gospa = [float(cells["gospa"]) for cells in saved]
+    (difference,) = study.differences
+    assert difference.figures["gospa"].mean == pytest.approx((sum(gospa[2:]) - sum(gospa[:2])) / 2)
+
+
+def test_a_narrow_terminal_loses_whole_columns(reference, monkeypatch, capsys):
+    monkeypatch.setenv("FORCE_COLOR", "1")
+    monkeypatch.setenv("TERM", "xterm")
+    monkeypatch.setenv("COLUMNS", "80")
+    study = open_study(reference)
+    print_study(study)
+    out = Text.from_ansi(capsys.readouterr().out).plain
+    assert max(map(len, out.splitlines())) <= 80
+    assert all(str(mean.figures["idf1"]) in out for mean in study.means)
