@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
+from unicodedata import category
 
 from pydantic import (
     AfterValidator,
@@ -23,7 +24,7 @@ def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
 
 
 def _printable(name: str) -> str:
-    if not name or name != name.strip() or not name.isprintable():
+    if not name or name != name.strip() or any(category(c) in ("Cc", "Cs") for c in name):
         raise ValueError("a name must be printable text, with no space at either end")
     return name
 

@@ -21,6 +21,7 @@ _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 200_000
 _CHUNK_CELLS = 20_000
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\t;, ]*\n', re.IGNORECASE)
+_SPACED_DELIMITER = re.compile(r" [\t;,|]|[\t;,|] ")
 _TEXT = np.dtypes.StringDType()
 
 
@@ -65,6 +66,9 @@ def _find_layout(text: str, is_heading: Callable[[str], bool] | None) -> _Layout
     if hint := _EXCEL_HINT.match(text):
         delimiters = hint[1] if hint[1] in _DELIMITERS else delimiters
         del sample[0]
+    punctuated = sum(bool(_SPACED_DELIMITER.search(line)) for line in sample.values())
+    if 2 * punctuated > len(sample):  # then spaces are padding
+        delimiters = delimiters.replace(" ", "") or " "
     layouts = [_layout_with(delimiter, sample, is_heading) for delimiter in delimiters]
     return max(layouts, key=lambda layout: layout.merit)
 

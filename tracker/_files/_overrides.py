@@ -3,9 +3,10 @@
 import copy
 import tomllib
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, get_args
 
 from tracker._errors import InputError
+from tracker._setup import ColumnKey
 
 
 def apply_overrides(data: dict[str, Any], overrides: Sequence[str]) -> dict[str, Any]:
@@ -41,7 +42,7 @@ def _assign(table: dict[str, Any], path: str, value: Any) -> None:
             del table[key]
         return
     inner = table.setdefault(key, {})
-    if isinstance(inner, str) and rest in ("name", "unit", "decimal", "date_format"):
+    if isinstance(inner, str) and key in get_args(ColumnKey):
         inner = table[key] = {"name": inner}  # the short form of a column
     if isinstance(inner, dict):
         _assign(inner, rest, value)

@@ -27,11 +27,14 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
+_STRAY_BYTES = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)
+}
 
 
 def read_text(path: StrPath, max_bytes: int = MAX_FILE_BYTES) -> str:
     """The text of a plain or gzipped file, with "\\n" ending its lines."""
-    data = _read_bytes(Path(path), max_bytes)
+    data = _read_bytes(Path(path), max_bytes).removeprefix(codecs.BOM_UTF8)
     for magic, kind in _OTHER_FORMATS.items():
         if data.startswith(magic):
             raise InputError(f"{path}: this is {kind}; save its content as plain text (CSV)")
@@ -72,21 +75,26 @@ def _read_at_most(file: io.BufferedIOBase, size: int) -> bytes:
 
 
 def _decode(data: bytes) -> str | None:
-    for encoding in _encodings(data):
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    try:
+        return data.decode(_wide_encoding(data) or "utf-8")
+    except UnicodeDecodeError:
+        if _wide_encoding(data):
+            return None
+    # A few bytes of Windows-1252 in UTF-8 come of pasting; with more, the whole file is in it.
+    text = data.decode("utf-8", "surrogateescape")
+    strays = len(data) - len(text.encode("utf-8", "ignore"))
+    if len(data) - len(text) > strays:
+        return text.translate(_STRAY_BYTES)
+    return data.decode("cp1252", "replace")
 
 
-def _encodings(data: bytes) -> tuple[str, ...]:
+def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _BYTE_ORDER_MARKS.items():
         if data.startswith(mark):
-            return (encoding,)
+            return encoding
     # Unmarked UTF-16 shows in the zero half of every digit and Latin letter.
     start = data[:4096]
     for encoding, zeros in (("utf-16-le", start[1::2]), ("utf-16-be", start[::2])):
         if 2 * zeros.count(0) > len(zeros):
-            return (encoding,)
-    return "utf-8", "cp1252"
+            return encoding
+    return None

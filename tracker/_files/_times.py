@@ -86,10 +86,13 @@ def _from_stamps(table: Table, field: Field, columns: Columns) -> Floats:
     dated = np.array([bool(stamp.date) for stamp in stamps])[codes]
     zoned = np.array([stamp.zoned for stamp in stamps])[codes]
     microseconds = np.array([stamp.microseconds for stamp in stamps])[codes]
-    if dated.any():
-        dates = [stamp.date for stamp in stamps]
-        table.refuse(~dated, field.index, "has no date, though other rows have")
-        midnights = _midnights(dates, codes, table, field)
+    if dated[0]:
+        table.refuse(~dated, field.index, "has no date, though the first row has")
+        midnights = _midnights([stamp.date for stamp in stamps], codes, table, field)
+    elif dated.any():
+        raise table.error(
+            int(dated.argmax()), field.index, "is not a time of day like the first row's"
+        )
     elif date_field := columns.find("date"):
         midnights = _midnights(*table.labels(date_field.index), table, date_field)
     else:

@@ -70,11 +70,12 @@ def find_chains(time: Floats, points: Floats, cadence: Cadence, measured: int) -
     # White acceleration q, over a span T, bends a path by a mean acceleration of variance 1.43 q/T.
     bend = (coefficients[:, 2] ** 2).mean(axis=1) - variance * (solver[:, 2] ** 2).sum(axis=1)
     process_noise = 4 * bend / span**3 / 1.43
+    # Each figure is noisy and wrong links only add to it, so we stay below the median.
     return Chains(
         reports[real],
         fitted[real],
         float(_top_speed(length / span, real, straight)),
-        float(np.median(process_noise[real])),
+        float(np.quantile(process_noise[real], 0.35)),
         float((_LENGTH - 1) * cadence.period / span[real].mean()),
         float(real.sum() / len(seeds)),
     )
