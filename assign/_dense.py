@@ -31,7 +31,10 @@ class Search(NamedTuple):
 
 @subkernel
 def _ranks(row_of_col: Indices) -> Floats:
-    """Free columns come first, since they end a search."""
+    """Free columns come first, since they end a search; then those settled least often.
+
+    A rank is its column's number, plus a multiple of the number of columns.
+    """
     rank = np.empty(len(row_of_col))
     for j in range(len(rank)):
         rank[j] = j + len(rank) * (row_of_col[j] != FREE)
@@ -43,7 +46,7 @@ def _column_at(least: float, distance: Floats, rank: Floats) -> int:
     cols, first = len(rank), np.inf
     for j in range(cols):
         first = lesser(first, rank[j] + (0.0 if distance[j] == least else np.inf))
-    return int(first if first < cols else first - cols)
+    return int(first) % cols
 
 
 @leaf
@@ -93,6 +96,7 @@ def _augment(cost: Floats, miss: Floats, state: State, root: int, search: Search
             length, dropped, rank[col] = least, FREE, col + len(v)
             break
         distance[col], open_v[col], cols[steps] = np.inf, -np.inf, col
+        rank[col] += len(v)
     if length == np.inf:
         return STUCK
 

@@ -6,6 +6,8 @@ from assign._compile import kernel, unsigned
 from assign._input import read_only
 from assign._types import FREE, Costs, Flags, Floats, Graph, Indices, Problem, State
 
+BAND = 32
+
 
 def from_edges(rows: Indices, cols: Indices, cost: Floats, shape: tuple[int, int]) -> Graph:
     order = np.argsort(rows, kind="stable")
@@ -44,7 +46,19 @@ def allowed(costs: Costs) -> Graph:
 def transposed(costs: Costs) -> Costs:
     if isinstance(costs, Graph):
         return from_edges(costs.col, edge_rows(costs), costs.cost, costs.shape[::-1])
-    return read_only(costs.T)
+    flipped = np.empty(costs.shape[::-1])
+    _transpose(read_only(costs), flipped)
+    return read_only(flipped)
+
+
+@kernel
+def _transpose(matrix: Floats, flipped: Floats) -> None:
+    """A band of rows at a time, which stays in the cache."""
+    rows, cols = matrix.shape
+    for first in range(0, rows, BAND):
+        for col in range(cols):
+            for row in range(unsigned(first), unsigned(min(first + BAND, rows))):
+                flipped[col, row] = matrix[row, col]
 
 
 def full_problem(costs: Costs) -> Problem:

@@ -8,9 +8,11 @@ from typing import Any
 
 import numpy as np
 
+from assign._compile import kernel
 from assign._types import Costs, Floats, Graph
 
 EXACT_INTEGERS = 2.0**53
+LISTS = list | tuple
 
 
 def as_floats(values: Any, name: str) -> Floats:
@@ -24,7 +26,7 @@ def as_floats(values: Any, name: str) -> Floats:
         raise ValueError(f"{name} must be a regular array of real numbers: {error}") from None
     # NumPy has rounded already if a list mixes integers with floats.
     may_round = array.dtype.kind in "iuO" and array.dtype.itemsize == 8
-    if (may_round or isinstance(values, list | tuple)) and _reaches(floats, EXACT_INTEGERS):
+    if (may_round or isinstance(values, LISTS)) and _past_exact_integers(floats.ravel()):
         _refuse_rounded(array if may_round else np.array(values, object), floats, name)
     return floats
 
@@ -33,9 +35,12 @@ def _holds_text(array: np.ndarray) -> bool:
     return array.dtype.kind == "O" and any(isinstance(item, str | bytes) for item in array.flat)
 
 
-def _reaches(floats: Floats, size: float) -> bool:
-    flat = floats.reshape(-1)
-    return not np.einsum("i,i", flat, flat) < size**2  # one pass, where min and max take two
+@kernel
+def _past_exact_integers(floats: Floats) -> bool:
+    count = 0
+    for k in range(len(floats)):
+        count += abs(floats[k]) >= EXACT_INTEGERS
+    return count > 0
 
 
 def _refuse_rounded(given: np.ndarray, floats: Floats, name: str) -> None:

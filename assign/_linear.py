@@ -3,22 +3,15 @@
 import math
 from typing import Any, get_args
 
-import numpy as np
-
-from assign import _dense
-from assign._compile import kernel
 from assign._graph import full_problem, paid
 from assign._input import as_costs, as_misses, invalid_entry
 from assign._optimum import InvalidEntries, fullest_optimum, optimum
-from assign._precision import too_coarse
+from assign._small import solve_small
 from assign._sum import Method
 from assign._types import (
-    FREE,
-    STUCK,
     Assignment,
     Costs,
     Floats,
-    Graph,
     Indices,
     Problem,
     State,
@@ -26,7 +19,6 @@ from assign._types import (
 )
 
 METHODS = get_args(Method)
-SMALL = 64  # up to this many columns, the Python around the kernels would outweigh them
 
 
 def linear(
@@ -96,28 +88,7 @@ def total(terms: Floats) -> float:
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Indices, Indices]:
     """The rows and columns of `linear`: a replacement for the function of this name in scipy."""
-    costs = as_costs(cost_matrix, maximize)
-    if not isinstance(costs, Graph) and costs.shape[0] <= costs.shape[1] <= SMALL:
-        cols = np.empty(len(costs), np.int64)
-        if _solve_small(costs, cols):
-            return np.arange(len(cols)), cols
+    if pairs := solve_small(cost_matrix, maximize):
+        return pairs
     best = linear(cost_matrix, maximize)
     return best.rows, best.cols
-
-
-@kernel
-def _solve_small(cost: Floats, col_of_row: Indices) -> bool:
-    """`linear` in one call. False if the problem needs any of the care that this leaves out."""
-    rows, cols = cost.shape
-    state = State(col_of_row, np.empty(cols, np.int64), np.empty(rows), np.empty(cols))
-    miss, terms, waiting = np.empty(rows), np.empty(rows), np.empty(rows, np.int64)
-    for row in range(rows):
-        col_of_row[row], miss[row] = FREE, np.inf
-    for col in range(cols):
-        state.row_of_col[col], state.v[col] = FREE, 0.0
-    count = _dense.take_cheapest(cost, miss, state, waiting)
-    if count == STUCK or _dense.serve_rows(cost, miss, state, waiting[:count], np.inf) == STUCK:
-        return False
-    for row in range(rows):
-        terms[row] = cost[row, col_of_row[row]]
-    return not too_coarse(state.u, state.v, terms)

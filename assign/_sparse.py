@@ -70,8 +70,8 @@ def shortest_path(graph: Graph, miss: Floats, state: State, roots: Indices, sear
     """The shortest augmenting path from any of the free rows `roots`."""
     _, row_of_col, u, v = state
     distance, via, touched, keys, cols = search
-    length, sink, dropped = np.inf, np.int64(FREE), np.int64(FREE)
-    reached, size, count, started = -np.inf, np.int64(0), 0, 0
+    length, sink, dropped = np.inf, FREE, FREE
+    reached, size, count, started = -np.inf, 0, 0, 0
     while True:
         if started < len(roots):
             row, offset = roots[started], -u[roots[started]]

@@ -133,18 +133,13 @@ def summarise(ratios: list[float]) -> None:
 
 
 def small_calls() -> None:
-    matrices = np.random.default_rng(10).random((200, 10, 10))
-
-    def solve_all(solver: Callable[[np.ndarray], object]) -> None:
-        for cost in matrices:
-            solver(cost)
-
+    cost = np.random.default_rng(10).random((10, 10))
     ours, theirs = (
-        min(timeit.repeat(partial(solve_all, solver), timer=time.process_time, number=5)) * 1e3
+        min(timeit.repeat(partial(solver, cost), timer=time.process_time, number=1000, repeat=30))
         for solver in (assign.linear_sum_assignment, linear_sum_assignment)
     )
     print("linear_sum_assignment, n = 10")
-    print(f"  assign {ours:.1f} µs, scipy {theirs:.1f} µs: {ours / theirs:.2f} times scipy's time")
+    print(f"  assign {ours * 1e3:.1f} µs, scipy {theirs * 1e3:.1f} µs: {ours / theirs:.1f} times")
 
 
 def main() -> None:

@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 import assign
-from assign import _auction, _dense, _linear, _sparse
+from assign import _auction, _dense, _small, _sparse
 
 inf, nan = np.inf, np.nan
 COST = np.array([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
@@ -163,7 +163,7 @@ def test_threads_share_nothing_and_do_not_hold_the_gil():
     with ThreadPoolExecutor(4) as pool:
         together = [found.cost for found in pool.map(assign.linear, matrices)]
     assert together == [assign.linear(cost).cost for cost in matrices]
-    for kernel in _dense.serve_rows, _sparse.serve_rows, _auction._phase, _linear._solve_small:
+    for kernel in _dense.serve_rows, _sparse.serve_rows, _auction._phase, _small._solve:
         assert kernel.targetoptions["nogil"]
 
 

@@ -145,10 +145,19 @@ def test_a_stand_in_for_forbidden_in_a_large_problem(stand_in):
 @seeded
 @given(rng=generators)
 def test_linear_sum_assignment_replaces_scipys(rng):
-    cost, maximize = rng.normal(size=rng.integers(0, 90, 2)), rng.random() < 0.5
+    cost, maximize = rng.normal(size=rng.integers(0, rng.choice([8, 90]), 2)), rng.random() < 0.5
     ours = assign.linear_sum_assignment(cost, maximize)
     for mine, theirs in zip(ours, optimize.linear_sum_assignment(cost, maximize), strict=True):
         np.testing.assert_array_equal(mine, theirs, strict=True)
+
+
+@seeded
+@given(rng=generators)
+def test_linear_sum_assignment_agrees_with_linear_on_ties_and_huge_costs(rng):
+    cost = np.minimum(small_matrix(rng, largest=8), rng.choice([1e3, 1e13, 1e18])) + 0.001
+    moderate = np.minimum(cost, 1e6)
+    best = assign.linear(moderate).cost
+    assert moderate[assign.linear_sum_assignment(cost)].sum() == pytest.approx(best, abs=1e-6)
 
 
 def test_thompsons_example():
