@@ -15,7 +15,7 @@ from assign._graph import (
 )
 from assign._input import checked_costs
 from assign._matching import Pairing, enlarge, hall_violator, largest_matching, neighbours, unpaired
-from assign._sparse import new_search, serve_rows
+from assign._sparse import serve_rows
 from assign._types import FREE, Costs, Graph, Indices, Matching, State, matched_pairs
 
 
@@ -100,7 +100,7 @@ def _level_by_level(graph: Graph, top: int) -> Indices:
     """
     size = graph.shape[0]
     col_of_row, row_of_col, _ = largest_matching(graph)
-    never, search = np.full(size, np.inf), new_search(graph)
+    never = np.full(size, np.inf)
     above = top + 1.0
     while True:
         ranks = chosen(graph, col_of_row)
@@ -113,5 +113,5 @@ def _level_by_level(graph: Graph, top: int) -> Indices:
         row_of_col[col_of_row[freed]] = FREE
         col_of_row[freed] = FREE
         state = State(col_of_row, row_of_col, np.zeros(size), np.zeros(size))
-        serve_rows(counted, never, state, freed, np.inf, search)
+        serve_rows(counted, never, state, freed, np.inf)
         graph, above = select(graph, reduced_costs(counted, state) == 0), level

@@ -20,7 +20,7 @@ from assign._graph import allowed, mirrored, mirrored_state, paid, unmirrored_st
 from assign._input import checked_costs
 from assign._linear import solved, total
 from assign._optimum import require_tame
-from assign._sparse import Search, new_search, serve_rows, shortest_path
+from assign._sparse import new_search, serve_rows, shortest_path
 from assign._types import FREE, Floats, Graph, Matching, State, matched_pairs
 
 
@@ -60,7 +60,7 @@ def k_best(
 def _ranked(graph: Graph, best: State, rows: int, k: int) -> Iterator[State]:
     """The k best perfect matchings that differ in the first `rows` rows."""
     require_tame(graph.cost)
-    search, never = new_search(graph), np.full(graph.shape[0], np.inf)
+    never = np.full(graph.shape[0], np.inf)
     queue: list[tuple[float, int, Part, int]] = []  # excess over the best, age, parent, row
     smallest: list[float] = []  # the k − 1 smallest excesses seen, negated
     age = itertools.count()
@@ -72,7 +72,7 @@ def _ranked(graph: Graph, best: State, rows: int, k: int) -> Iterator[State]:
         limit = -smallest[0] - excess if len(smallest) == k - 1 else np.inf
         lengths = np.full(rows, np.inf)
         with _banning(graph, part.row, part.banned):
-            _measure(graph, never, part.state.copy(), part.row, limit, search, lengths)
+            _measure(graph, never, part.state.copy(), part.row, limit, lengths)
         for row in np.flatnonzero(lengths < limit).tolist():
             key = excess + float(lengths[row])
             heapq.heappush(queue, (key, next(age), part, row))
@@ -80,17 +80,17 @@ def _ranked(graph: Graph, best: State, rows: int, k: int) -> Iterator[State]:
         if not queue:
             return
         excess, _, parent, row = heapq.heappop(queue)
-        part = _split_off(graph, never, parent, row, search)
+        part = _split_off(graph, never, parent, row)
 
 
-def _split_off(graph: Graph, never: Floats, parent: Part, row: int, search: Search) -> Part:
+def _split_off(graph: Graph, never: Floats, parent: Part, row: int) -> Part:
     state = parent.state.copy()
     col = int(state.col_of_row[row])
     banned = (*parent.banned, col) if row == parent.row else (col,)
     state.v[state.col_of_row[:row]] = -np.inf
     state.col_of_row[row] = state.row_of_col[col] = FREE
     with _banning(graph, row, banned):
-        serve_rows(graph, never, state, np.array([row]), np.inf, search)
+        serve_rows(graph, never, state, np.array([row]), np.inf)
     return Part(state, row, banned)
 
 
@@ -111,12 +111,11 @@ def _measure(
     state: State,
     first: int,
     limit: float,
-    search: Search,
     lengths: Floats,
 ) -> None:
     """For each row from `first` on, how much its part's best exceeds `state`, if below `limit`."""
     col_of_row, row_of_col, u, v = state
-    root = np.empty(1, np.int64)
+    root, search = np.empty(1, np.int64), new_search(graph)
     for row in range(first, len(lengths)):
         col, own = col_of_row[row], graph.start[row]
         while graph.col[own] != col:

@@ -12,7 +12,7 @@ from assign._compile import inline, kernel, unsigned
 from assign._precision import SPAN, WHOLE
 from assign._types import FREE, Floats, Indices
 
-ENTRIES = 2500  # beyond this, the vectorised search is faster
+ENTRIES = 4096  # beyond this, the vectorised search is faster
 FLOAT, INTEGER = np.dtype(np.float64), np.dtype(np.int64)
 PLAIN = frozenset({np.ndarray, list, tuple})
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import inline, kernel, leaf, lesser, unsigned
+from assign._compile import inline, kernel, leaf, lesser, subkernel, unsigned
 from assign._types import FREE, STUCK, Floats, Graph, Indices, State
 
 
@@ -30,10 +30,13 @@ class Path(NamedTuple):
     touched: int  # how many columns the search touched
 
 
+@subkernel
 def new_search(graph: Graph) -> Search:
     cols, pushes = graph.shape[1], len(graph.col) + 1
-    via, touched, heap_col = (np.empty(size, np.int64) for size in (cols, cols + 1, pushes))
-    return Search(np.full(cols, np.inf), via, touched, np.empty(pushes), heap_col)
+    distance, via, touched = np.empty(cols), np.empty(cols, np.int64), np.empty(cols + 1, np.int64)
+    for col in range(cols):
+        distance[col] = np.inf
+    return Search(distance, via, touched, np.empty(pushes), np.empty(pushes, np.int64))
 
 
 @inline
@@ -126,13 +129,13 @@ def _follow(path: Path, state: State, roots: Indices, search: Search) -> int:
 
 @kernel
 def serve_rows(
-    graph: Graph, miss: Floats, state: State, rows: Indices, patience: float, search: Search
+    graph: Graph, miss: Floats, state: State, rows: Indices, patience: float = np.inf
 ) -> int:
     """Serve the given free rows in turn. Returns how many were served, or STUCK.
 
     Stops early once the rest look like touching more than `patience` columns.
     """
-    typical = 0.0
+    search, typical = new_search(graph), 0.0
     for served in range(len(rows)):
         if typical * (len(rows) - served) > patience:
             return served
@@ -147,8 +150,9 @@ def serve_rows(
 
 
 @kernel
-def hungarian(graph: Graph, miss: Floats, state: State, rows: Indices, search: Search) -> bool:
+def hungarian(graph: Graph, miss: Floats, state: State, rows: Indices) -> bool:
     """Serve the given free rows, nearest first, reordering them. False if that is impossible."""
+    search = new_search(graph)
     for left in range(len(rows), 0, -1):
         path = shortest_path(graph, miss, state, rows[:left], search)
         if path.length == np.inf:

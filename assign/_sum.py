@@ -85,10 +85,10 @@ def _serve_from_shortlists(cost: Floats, miss: Floats, state: State, perfect: bo
     if perfect:
         auction(lists, state)
         _sparse.take_cheapest(lists.graph, lists.floor, state, np.empty(len(miss), np.int64))
-    search, waiting = _sparse.new_search(lists.graph), state.free_rows()
+    waiting = state.free_rows()
     for _ in range(ROUNDS):
         limit = np.minimum(miss, lists.floor)
-        _counted(_sparse.serve_rows(lists.graph, limit, state, waiting, np.inf, search))
+        _counted(_sparse.serve_rows(lists.graph, limit, state, waiting, np.inf))
         waiting = state.free_rows()
         waiting = waiting[limit[waiting] < miss[waiting]]
         if not len(waiting):
@@ -103,19 +103,18 @@ def _solve_sparse(graph: Graph, miss: Floats, state: State, method: Method, perf
     waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
     if method == "hungarian":
         return _finish_hungarian(graph, miss, state, waiting)
-    search = _sparse.new_search(graph)
     if method != "auction":
         patience = SPARSE_PATIENCE * len(miss) if method == "auto" and perfect else np.inf
-        served = _sparse.serve_rows(graph, miss, state, waiting, patience, search)
+        served = _sparse.serve_rows(graph, miss, state, waiting, patience)
         waiting = waiting[_counted(served) :]
     if len(waiting):
         auction(whole_graph(graph), state)
         waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
-        _counted(_sparse.serve_rows(graph, miss, state, waiting, np.inf, search))
+        _counted(_sparse.serve_rows(graph, miss, state, waiting, np.inf))
     return state
 
 
 def _finish_hungarian(graph: Graph, miss: Floats, state: State, waiting: Indices) -> State:
     _require(bool((state.u < np.inf).all()))
-    _require(_sparse.hungarian(graph, miss, state, waiting, _sparse.new_search(graph)))
+    _require(_sparse.hungarian(graph, miss, state, waiting))
     return state
