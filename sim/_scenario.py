@@ -73,7 +73,7 @@ class Target(Settings):
             raise ValueError("waypoints settle the route, so leave out speed, heading and legs")
         if len({len(point) for point in self.waypoints}) > 1:
             raise ValueError("waypoints must all have the same number of coordinates")
-        if any(a[0] >= b[0] for a, b in pairwise(self.waypoints)):
+        if any(b[0] - a[0] < 1e-6 for a, b in pairwise(self.waypoints)):
             raise ValueError("waypoints are [time, x, y], and their times must increase")
         return self
 

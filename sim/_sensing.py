@@ -16,6 +16,7 @@ from tracker._geometry import SensorGeometry
 
 NO_TARGET = -1
 REDRAWS = 200
+HOPELESS = 10_000  # draws without a hit, which show that the coverage is empty
 # Where false alarms fall if the sensor has neither a coverage nor any targets to report.
 LAST_RESORT_LIMITS = {"range": (0.0, 10_000.0), "elevation": (0.0, 30.0), "z": (0.0, 5000.0)}
 LAST_RESORT_SIDE = (-5000.0, 5000.0)
@@ -129,7 +130,7 @@ class SimulatedSensor:
         points = geometry.locate(values, origins)
         outside = np.flatnonzero(~geometry.covers(points, origins))
         for _ in range(REDRAWS):
-            if not len(outside):
+            if not len(outside) or len(outside) == len(starts) > HOPELESS:
                 break
             values[outside] = random.uniform(low, high, (len(outside), len(low)))
             points[outside] = geometry.locate(values[outside], origins[outside])
@@ -140,6 +141,10 @@ class SimulatedSensor:
     def _clutter_limits(self, detected: Floats) -> Floats:
         """The sensor's own limits, completed by its region, or by the extent of its detections."""
         limits, region = self.geometry.limits, self.sensor.region
+        if self.sensor.kind == "position" and self.sensor.max_range and len(self.scans):
+            places, reach = self.geometry.position(self.scans), self.sensor.max_range
+            ends = places.min(axis=0) - reach, places.max(axis=0) + reach
+            limits = np.where(np.isnan(limits), np.column_stack(ends), np.clip(limits.T, *ends).T)
         for column, name in enumerate(self.geometry.columns):
             if not np.isnan(limits[column]).any():
                 continue

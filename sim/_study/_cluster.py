@@ -15,13 +15,18 @@ class ClusterWorkers:
     def __init__(self, address: str) -> None:
         try:
             from distributed import Client
+            from distributed.comm import get_address_host_port
         except ImportError:
             raise InputError(
                 "a scheduler needs Dask. Install it with: pip install 'crossfix[dask]', "
                 "or in crossfix's source folder: pip install '.[dask]'"
             ) from None
-        if not address.strip():
-            raise InputError("the scheduler's address is empty: give one like tcp://HOST:8786")
+        try:
+            get_address_host_port(address)  # a Client would hang on a malformed address
+        except ValueError:
+            raise InputError(
+                f"{address!r} is not a scheduler's address, such as tcp://HOST:8786"
+            ) from None
         try:
             self._client = Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
@@ -50,7 +55,7 @@ class ClusterWorkers:
     def result(self, future: Future[Result]) -> Result:
         try:
             return future.result()
-        except CancelledError:
+        except (CancelledError, OSError):
             raise self._lost() from None
         except ImportError as error:
             return failure(f"crossfix is not installed on the worker: {error}")

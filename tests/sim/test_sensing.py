@@ -83,7 +83,8 @@ def test_false_alarms_are_poisson_and_fill_a_sector_across_north():
 
 
 def test_false_alarms_keep_their_number_inside_a_coverage_of_another_shape():
-    disc = measured(watch(duration=500, target=[], false_alarms=10, max_range=100))
+    vast = {"x": (-1e6, 1e6), "y": (-1e6, 1e6)}
+    disc = measured(watch(duration=500, target=[], false_alarms=10, max_range=100, region=vast))
     assert len(disc) == pytest.approx(5010, rel=0.05)
     assert 99 < np.hypot(disc[:, 0], disc[:, 1]).max() < 100.01
     box = measured(watch(duration=500, target=[], false_alarms=10, kind="radar", region=BOX))

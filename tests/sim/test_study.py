@@ -186,6 +186,9 @@ def test_a_world_without_targets_can_be_studied(tmp_path, tasks):
         (["nowhere.toml"], "no such file"),
         (["--seeds=1000000000"], "the limit is 1,000,000"),
         ([f"--sweep={key}={'1,' * 99}1" for key in "abcdef"], "the limit is 10,000"),
+        (["--scheduler=tcp://127.0.0.1:port"], "not a scheduler's address"),
+        (["--scheduler=ftp://127.0.0.1:1"], "not a scheduler's address"),
+        (["--scheduler="], "not a scheduler's address"),
         (["--jobs=2", "--scheduler=unused"], "not both"),
     ],
 )

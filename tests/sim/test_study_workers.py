@@ -114,7 +114,7 @@ def test_a_dask_cluster_agrees_with_one_job_though_a_worker_is_killed(
     from distributed import Client
 
     contact = tmp_path / "scheduler.json"
-    dask("scheduler", "scheduler", "--port", "0", "--scheduler-file", contact)
+    scheduler = dask("scheduler", "scheduler", "--port", "0", "--scheduler-file", contact)
     wait_for(lambda: contact.exists() and contact.read_text().rstrip().endswith("}"))
     address = json.loads(contact.read_text())["address"]
     options = ["--nthreads", "1", "--no-nanny", "--local-directory", ".", "--death-timeout", "60"]
@@ -130,6 +130,17 @@ def test_a_dask_cluster_agrees_with_one_job_though_a_worker_is_killed(
 
     run_study(**small_study, out=tmp_path / "out", scheduler=address, progress=kill_one)
     assert untimed_rows(tmp_path / "out") == untimed_rows(reference)
+
+    def kill_scheduler(done, total, activity):
+        assert time.monotonic() < deadline
+        if done >= 17:
+            scheduler.kill()
+
+    longer = small_study | {"seeds": 50}
+    with pytest.raises(InputError, match="lost the Dask scheduler"):
+        run_study(**longer, out=tmp_path / "out", scheduler=address, progress=kill_scheduler)
+    rows = untimed_rows(tmp_path / "out")
+    assert len(rows) >= 17 and not any(row["error"] for row in rows)
 
 
 def test_without_dask_a_scheduler_gets_advice(monkeypatch, batch, tmp_path):
