@@ -1,6 +1,6 @@
 """What the two-dimensional solvers take, keep and return."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -99,20 +99,26 @@ class Infeasible(ValueError):
     The longer of the two must all be served, and have no partners outside the shorter.
     """
 
+    __module__ = "assign"  # as tracebacks and pickles name it
+
     def __init__(self, rows: Iterable[int] = (), cols: Iterable[int] = ()) -> None:
         self.rows = sorted(map(int, rows))
         self.cols = sorted(map(int, cols))
-        sides = [_listed("row", self.rows), _listed("column", self.cols)]
+        super().__init__(self.describe())
+
+    def describe(self, row_names: Sequence[str] = (), col_names: Sequence[str] = ()) -> str:
+        """The message, with the caller's names for the rows and columns in place of numbers."""
+        sides = [_listed("row", self.rows, row_names), _listed("column", self.cols, col_names)]
         needy, partners = sides if len(self.rows) > len(self.cols) else sides[::-1]
         if self.rows and self.cols:
-            super().__init__(f"cost matrix is infeasible: {needy} can only take {partners}")
-        else:
-            super().__init__(f"cost matrix is infeasible: every pair of {needy} is forbidden")
+            return f"cost matrix is infeasible: {needy} can only take {partners}"
+        return f"cost matrix is infeasible: every pair of {needy} is forbidden"
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (self.rows, self.cols)
+        return type(self), (self.rows, self.cols), self.__dict__ | {"args": self.args}
 
 
-def _listed(noun: str, indices: list[int], shown: int = 10) -> str:
-    rest = f" and {len(indices) - shown} more" if len(indices) > shown else ""
-    return f"{noun}{'s' * (len(indices) != 1)} {', '.join(map(str, indices[:shown]))}{rest}"
+def _listed(noun: str, lines: list[int], names: Sequence[str], shown: int = 10) -> str:
+    listed = ", ".join(repr(names[line] if len(names) else line) for line in lines[:shown])
+    rest = f" and {len(lines) - shown} more" if len(lines) > shown else ""
+    return f"{noun}{'s' * (len(lines) != 1)} {listed}{rest}"
