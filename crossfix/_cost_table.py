@@ -88,7 +88,8 @@ def _split_at_commas(table: Table) -> Table:
     rows = [cell.split(",") for cell in table.cells[:, 0].tolist()]
     if {len(row) for row in rows} != {2}:
         return table
-    return replace(table, cells=np.array(rows, table.cells.dtype), delimiter=",")
+    cells: np.ndarray = np.array(rows, table.cells.dtype)
+    return replace(table, cells=cells, delimiter=",")
 
 
 def _whole_grid(table: Table, text: str) -> tuple[Table, np.ndarray]:
@@ -121,7 +122,8 @@ def _whole_grid(table: Table, text: str) -> tuple[Table, np.ndarray]:
     more = np.array(list(passed.values()), table.cells.dtype).reshape(-1, width)
     lines = np.append(table.lines, np.array(list(passed), np.int64))
     order = np.argsort(lines)
-    grid = replace(table, cells=np.concatenate((table.cells, more))[order], lines=lines[order])
+    every: np.ndarray = np.concatenate((table.cells, more))
+    grid = replace(table, cells=every[order], lines=lines[order])
     return grid, np.append(np.zeros(len(table), bool), np.array(doubtful, bool))[order]
 
 

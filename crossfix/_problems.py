@@ -8,7 +8,7 @@ import zlib
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO
+from typing import IO, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -41,7 +41,7 @@ class Tuples:
     costs: np.ndarray
 
 
-Problem = CostTable | np.ndarray | sparse.csr_array | Tuples
+Problem: TypeAlias = CostTable | np.ndarray | sparse.csr_array | Tuples
 
 
 def read_problem(path: Path, labels: Labels | None = None) -> Problem:
@@ -105,7 +105,7 @@ def _read_array(file: IO[bytes], path: Path) -> np.ndarray:
 
 def _read_counted(path: Path, text: str) -> Problem:
     """The formats that open with a count. How many numbers follow tells them apart."""
-    words = np.array(text.split(), np.dtypes.StringDType())
+    words: np.ndarray = np.array(text.split(), np.dtypes.StringDType())
     numbers = parse_numbers(words, ".")
     _refuse(path, text, np.isnan(numbers), "is not a number")
     _refuse(path, text, rounded_integers(words, numbers), "is too large to be held exactly")
