@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tracker._arrays import Bools, Floats
 
-Cells = np.ndarray[Any, np.dtypes.StringDType]
+Cells = NDArray[Any]
+"""Text, as NumPy's StringDType."""
 
 _GROUP_MARKS = {".": ",'’ \xa0\u202f", ",": ".'’ \xa0\u202f"}
 _PATTERNS = {

@@ -9,6 +9,7 @@ from tracker._arrays import Floats, Ints
 _SAMPLES = 600
 _LOOK_AHEAD = 3000
 _PAIRS_PER_LAG = 300
+_FEWEST_PAIRS = 30
 _ROTATION_PERIODS = np.geomspace(0.2, 60, 1000)
 
 
@@ -53,18 +54,18 @@ def spread_sample(count: int, size: int) -> Ints:
 
 def _rotation_period(time: Floats, bearing: Floats, shortest: float) -> float | None:
     """The period of a turning antenna: the rate that best turns time lags into bearing lags."""
+    if len(time) < _FEWEST_PAIRS:
+        return None
     pairs = []
-    for lag in (lag for lag in 2 ** np.arange(11) if lag < len(time)):
+    for lag in (2**power for power in range(11) if 2**power < len(time)):
         first = spread_sample(len(time) - lag, _PAIRS_PER_LAG)
         pairs.append(np.column_stack([first, first + lag]))
-    if len(time) < 30:
-        return None
     first, second = np.concatenate(pairs).T
     near = time[second] - time[first] < _ROTATION_PERIODS[-1] / 2
     waits = (time[second] - time[first])[near]
     turns = np.radians(bearing[second] - bearing[first])[near]
     periods = _ROTATION_PERIODS[shortest <= _ROTATION_PERIODS]
-    if len(waits) < 30 or not len(periods):
+    if len(waits) < _FEWEST_PAIRS or not len(periods):
         return None
     rates = 2 * np.pi / np.concatenate([periods, -periods])
     misfits = np.array([1 - np.cos(turns - rate * waits).mean() for rate in rates])

@@ -28,6 +28,7 @@ class Chains(NamedTuple):
     top_speed: float
     process_noise: float
     """The white acceleration that would bend them so, less the share of the sensor's noise."""
+    sigma_time: float
     detected: float
     """The share of their scans that hold a report."""
     real: float
@@ -70,12 +71,15 @@ def find_chains(time: Floats, points: Floats, cadence: Cadence, measured: int) -
     # White acceleration q, over a span T, bends a path by a mean acceleration of variance 1.43 q/T.
     bend = (coefficients[:, 2] ** 2).mean(axis=1) - variance * (solver[:, 2] ** 2).sum(axis=1)
     process_noise = 4 * bend / span**3 / 1.43
+    velocity = coefficients[:, 1] / span[:, None]
+    timed = cadence.timing == "free" and straight.sum() >= _FEWEST
     # Each figure is noisy and wrong links only add to it, so we stay below the median.
     return Chains(
         reports[real],
         fitted[real],
         float(_top_speed(length / span, real, straight)),
         float(np.quantile(process_noise[real], 0.35)),
+        _time_jitter((points[reports] - fitted)[straight], velocity[straight]) if timed else 0.0,
         float((_LENGTH - 1) * cadence.period / span[real].mean()),
         float(real.sum() / len(seeds)),
     )
@@ -84,8 +88,17 @@ def find_chains(time: Floats, points: Floats, cadence: Cadence, measured: int) -
 def residual_sigma(residuals: Floats) -> float:
     """The noise behind (c, length) residuals of parabolas, unmoved by the worst chains."""
     variances = (residuals**2).sum(axis=1) / (_LENGTH - 3)
-    # 1.35 is the upper quartile of χ²/4. Targets at rest often report with little noise.
-    return float(np.sqrt(np.quantile(variances, 0.75) / 1.35))
+    # Real targets differ in their noise, and too small a figure breaks the tracks of the noisy
+    # ones. So we match the 90th percentile, which for χ²/4 is 1.945.
+    return float(np.sqrt(np.quantile(variances, 0.9) / 1.945))
+
+
+def _time_jitter(residuals: Floats, velocity: Floats) -> float:
+    """Wrong time stamps scatter reports along the path, but not across it, by speed × error."""
+    speed = np.linalg.norm(velocity, axis=1)
+    along = ((residuals @ velocity[:, :, None]) ** 2).sum(axis=(1, 2)) / speed**2
+    across = ((residuals**2).sum(axis=(1, 2)) - along) / (residuals.shape[2] - 1)
+    return float(np.sqrt(max(np.median((along - across) / speed**2), 0) / (_LENGTH - 3)))
 
 
 def _follow(

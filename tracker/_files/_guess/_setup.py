@@ -29,6 +29,8 @@ _TIMINGS = {
     "free": "targets report when they like",
 }
 _PERIODS_IN_A_LIFE = 100
+# Targets that report themselves use satellite fixes, whose errors drift too slowly to scatter.
+_DRIFT = 2.0
 # Ships and aircraft alike wander by about 1/130 of their top speed in a second.
 _WANDER = 1 / 130
 
@@ -135,11 +137,12 @@ def _describe_sensor(draft: Draft, index: int, feed: _Feed, baseline: float | No
     period = min(max(_rounded(cadence.period, 3), limit.MIN_PERIOD), limit.MAX_PERIOD)
     propose("timing", cadence.timing, _TIMINGS[cadence.timing])
     propose("period", period, "the usual time between a target's reports")
-    if cadence.sigma_time > period / 1000:
-        propose("sigma_time", _rounded(cadence.sigma_time), "the time stamps are rounded")
 
     chains = find_chains(feed.time, points, cadence, len(geometry.columns))
-    for key, sigma in _noise(feed, origins, chains).items():
+    sigma_time = max(cadence.sigma_time, chains.sigma_time if chains else 0.0)
+    if sigma_time > period / 1000:
+        propose("sigma_time", _rounded(sigma_time), "the time stamps are rounded, or jitter")
+    for key, sigma in _noise(feed, origins, chains, cadence).items():
         propose(
             key, sigma, "scatter about smooth paths" if chains else "a default: too few reports"
         )
@@ -172,7 +175,9 @@ def _describe_sensor(draft: Draft, index: int, feed: _Feed, baseline: float | No
     return _Motion(new_targets, chains.top_speed, chains.process_noise)
 
 
-def _noise(feed: _Feed, origins: Floats, chains: Chains | None) -> dict[str, float]:
+def _noise(
+    feed: _Feed, origins: Floats, chains: Chains | None, cadence: Cadence
+) -> dict[str, float]:
     geometry = feed.geometry
     sigmas = geometry.sigma.tolist()
     if chains is not None:
@@ -188,7 +193,8 @@ def _noise(feed: _Feed, origins: Floats, chains: Chains | None) -> dict[str, flo
             floor = 1e-3 if name in ("bearing", "elevation") else max(1e-4 * _spread(values), 1e-6)
             sigmas[column] = max(residual_sigma(errors.reshape(chains.reports.shape)), floor)
     if geometry.sensor.kind == "position":
-        return {"sigma": _rounded(math.sqrt(np.mean(np.square(sigmas))))}
+        drift = _DRIFT if chains and cadence.timing == "free" else 1.0
+        return {"sigma": _rounded(drift * math.sqrt(np.mean(np.square(sigmas))))}
     return {
         f"sigma_{name}": _rounded(sigma if name == "range" else min(sigma, 30))
         for name, sigma in zip(geometry.columns, sigmas, strict=True)
