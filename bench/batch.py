@@ -1,16 +1,17 @@
-"""Batch studies: throughput against jobs, memory against runs, and the plot in docs/studies.md.
+"""Batch studies: throughput against jobs, memory against runs, and the example in docs/studies.md.
 
 python bench/batch.py throughput [--seconds 60]
 python bench/batch.py memory
-python bench/batch.py plot
+python bench/batch.py docs
 """
 
 import argparse
+import io
 import subprocess
 import sys
 import tempfile
 import time
-from contextlib import suppress
+from contextlib import redirect_stdout, suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -21,7 +22,7 @@ from sim._study._plots import sweep_plots
 from sim._study._terminal import print_study
 
 ASSOCIATION = "--sweep=tracker.association=2d,multiframe"
-PLOT = Path(__file__).parents[1] / "docs" / "study.svg"
+DOCS = Path(__file__).parents[1] / "docs"
 
 
 class Usage(NamedTuple):
@@ -32,11 +33,11 @@ class Usage(NamedTuple):
     worker_megabytes: float
 
 
-def measure(scenario: str, seeds: int, jobs: int) -> Usage:
+def measure(scenario: str, seeds: int, jobs: int, *more: str) -> Usage:
     """Run `crossfix batch` on both associations, and watch its processes' peak memory."""
     with tempfile.TemporaryDirectory() as out:
         options = [ASSOCIATION, f"--seeds={seeds}", f"--jobs={jobs}", f"--out={out}"]
-        command = [sys.executable, "-m", "crossfix", "batch", scenario, *options]
+        command = [sys.executable, "-m", "crossfix", "batch", scenario, *options, *more]
         began, own, workers = time.perf_counter(), 0, 0
         process = psutil.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         while process.poll() is None:
@@ -64,29 +65,36 @@ def throughput(seconds: float) -> None:
 
 def memory() -> None:
     for seeds in (50, 500, 2500):
-        usage = measure("crossing", seeds, jobs=1)
+        usage = measure("crossing", seeds, 1, "--sweep=duration=4")
         print(
-            f"{2 * seeds:5} runs of crossing: peak {usage.study_megabytes:.0f} MB in the study, "
+            f"{2 * seeds:5} short runs: peak {usage.study_megabytes:.0f} MB in the study, "
             f"{usage.worker_megabytes:.0f} MB in its worker"
         )
 
 
-def plot() -> None:
+def docs() -> None:
+    """Run the study that docs/studies.md walks through, and put its plot and tables there."""
     key = "sensor.plots.false_alarms"
     sweeps = {"tracker.association": ["2d", "multiframe"], key: [10, 50, 100, 200]}
     with tempfile.TemporaryDirectory() as out:
         study = run_study("swarm", seeds=20, sweeps=sweeps, out=out)
     (chart,) = sweep_plots(study._folder.plan, study._statistics, "swarm", key, "gospa")
-    PLOT.write_text(f"{chart}\n", encoding="utf-8")
-    print_study(study)
+    (DOCS / "study.svg").write_text(f"{chart}\n", encoding="utf-8")
+    with redirect_stdout(io.StringIO()) as printed:
+        print_study(study)
+    lines = printed.getvalue().partition(f"Paired differences from {key}")[0].strip().splitlines()
+    tables = "".join(f"{line.rstrip()}\n" for line in lines)
+    before, opening, rest = (DOCS / "studies.md").read_text("utf-8").partition("```text\n")
+    (DOCS / "studies.md").write_text(before + opening + tables + rest[rest.index("```") :], "utf-8")
+    print(tables)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Measure batch studies.")
-    parser.add_argument("what", choices=["throughput", "memory", "plot"])
+    parser.add_argument("what", choices=["throughput", "memory", "docs"])
     parser.add_argument("--seconds", type=float, default=60, help="the study's length on one job")
     arguments = parser.parse_args()
-    jobs = {"throughput": lambda: throughput(arguments.seconds), "memory": memory, "plot": plot}
+    jobs = {"throughput": lambda: throughput(arguments.seconds), "memory": memory, "docs": docs}
     jobs[arguments.what]()
 
 
