@@ -9,6 +9,7 @@ import csv
 import re
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from tracker._errors import InputError
 from tracker._files import Table, is_number, read_table
 
 _FORBIDDEN = re.compile(r"(?:[-+−]?(?:inf|infinity|∞))?", re.IGNORECASE)
+_TOTAL = re.compile(r"(?:grand )?totals?:?|sum:?", re.IGNORECASE)
 _NOT_A_LABEL = re.compile(r"nan|#?n/?a|null", re.IGNORECASE)
 
 
@@ -47,20 +49,31 @@ def read_cost_table(path: Path, text: str, labels: Labels | None) -> CostTable:
     elif doubtful.any():
         remarks.append(f"line {table.lines[doubtful][0]} has no costs, and is not counted as a row")
 
-    body = sure.select(np.arange(len(sure)) >= across)
-    body = replace(body, header=tuple(sure.cells[0].tolist()) if across else ())
-    columns = []
-    for column in range(down, body.cells.shape[1]):
-        if column > down and len(body) > 1 and _only_words(body.cells[:, column].tolist()):
-            remarks.append(f"column {column + 1} has only text, and is left out")
+    header = tuple(sure.cells[0].tolist()) if across else ()
+    body = replace(sure.select(np.arange(len(sure)) >= across), header=header)
+    if down and len(body) > 1 and _TOTAL.fullmatch(body.cells[-1, 0]):
+        remarks.append(f"line {body.lines[-1]} has totals, and is left out")
+        body = body.select(body.lines < body.lines[-1])
+    return _as_cost_table(body, 0 if down else None, remarks, guess=labels is None)
+
+
+def _as_cost_table(body: Table, named_by: int | None, remarks: list[str], guess: bool) -> CostTable:
+    """Sorts the columns into labels, notes, totals and costs."""
+    columns: list[int] = []
+    for column in range(named_by == 0, body.cells.shape[1]):
+        is_text = column and len(body) > 1 and _only_words(body.cells[:, column].tolist())
+        if is_text and guess and named_by is None:
+            named_by = column
+        elif is_text or (columns and body.header and _TOTAL.fullmatch(body.header[column])):
+            remarks.append(f"column {column + 1} has text or totals, and is left out")
         else:
             columns.append(column)
     if not len(body) or not columns:
-        raise InputError(f"{path}: there are no costs in it")
+        raise InputError(f"{body.path}: there are no costs in it")
     return CostTable(
         np.column_stack([_costs(body, column) for column in columns]),
-        body.cells[:, 0].tolist() if down else None,
-        [body.header[column] for column in columns] if across else None,
+        None if named_by is None else body.cells[:, named_by].tolist(),
+        [body.header[column] for column in columns] if body.header else None,
         remarks,
     )
 
@@ -83,48 +96,59 @@ def _costs(table: Table, column: int) -> np.ndarray:
 
 def _split_at_commas(table: Table) -> Table:
     """`1,` above `2,` is two columns with empty cells, not one with decimal commas."""
-    if table.cells.shape[1] > 1 or not len(table):
+    if table.cells.shape[1] > 1:
         return table
     rows = [cell.split(",") for cell in table.cells[:, 0].tolist()]
     if {len(row) for row in rows} != {2}:
         return table
-    cells: np.ndarray = np.array(rows, table.cells.dtype)
-    return replace(table, cells=cells, delimiter=",")
+    return replace(table, cells=_cells(rows, 2), delimiter=",")
 
 
 def _whole_grid(table: Table, text: str) -> tuple[Table, np.ndarray]:
-    """The table with its header as a row, and the rows without numbers that were passed over.
+    """The table with its header as a row, and the rows that `read_table` passed over.
 
-    Flags those that may be no rows at all: empty ones, and titles padded with empty cells.
+    Flags those that may be no rows at all: empty ones, and titles or footnotes.
     """
-    width, taken = table.cells.shape[1], set(table.lines.tolist())
-    passed: dict[int, list[str]] = {}
-    for number, line in enumerate(text.split("\n"), 1):
-        if number not in taken and line.strip(" ") and not line.lower().startswith("sep="):
-            cells = _split(line, table.delimiter)
-            is_comment = line.lstrip().startswith("#") and not any(map(is_number, cells))
-            if len(cells) == width and (not is_comment or tuple(cells) == table.header):
-                passed[number] = cells
-    first = min(taken, default=max(passed, default=0) + 1)
-    headers = [at for at, cells in passed.items() if at < first and any(map(_is_word, cells[1:]))]
-    top = max(headers, default=0)
-    passed = {
-        at: cells
-        for at, cells in passed.items()
-        if at == top or (at > top and not any(map(_is_word, cells[1:])))
-    }
-    doubtful = [
-        not any(cells) or (not top and width > 1 and not any(cells[1:]) and _is_word(cells[0]))
-        for cells in passed.values()
-    ]
-    if len(table) + doubtful.count(False) == 0:
+    lines, width = text.split("\n"), table.cells.shape[1]
+    passed = _passed_rows(table, lines)
+    first = table.lines[0] if len(table) else len(lines) + 1
+    worded = [at for at, cells in passed.items() if any(map(_is_word, cells[1:]))]
+    # Of several rows of words, such as names above units, the header is the most varied.
+    above = (at for at in worded if at < first)
+    top = max(above, key=lambda at: (len(set(passed[at][1:]) - {""}), at), default=0)
+    kept = [at for at in passed if at == top or (at > top and at not in worded)]
+    numbers = np.append(table.lines, np.array(kept, np.int64))
+    order = np.argsort(numbers)
+    cells: Any = np.concatenate((table.cells, _cells([passed[at] for at in kept], width)))[order]
+    grid = replace(table, cells=cells, lines=numbers[order])
+
+    doubtful = (cells[:, 1:] == "").all(axis=1)
+    for row in np.flatnonzero(doubtful):
+        at, label = grid.lines[row], cells[row, 0]
+        is_title = not top and at < first
+        is_note = table.delimiter not in lines[at - 1]
+        doubtful[row] = not label or (width > 1 and _is_word(label) and (is_title or is_note))
+    if doubtful.all():
         raise InputError(f"{table.path}: there are no costs in it")
-    more = np.array(list(passed.values()), table.cells.dtype).reshape(-1, width)
-    lines = np.append(table.lines, np.array(list(passed), np.int64))
-    order = np.argsort(lines)
-    every: np.ndarray = np.concatenate((table.cells, more))
-    grid = replace(table, cells=every[order], lines=lines[order])
-    return grid, np.append(np.zeros(len(table), bool), np.array(doubtful, bool))[order]
+    return grid, doubtful
+
+
+def _passed_rows(table: Table, lines: list[str]) -> dict[int, list[str]]:
+    """By line number, the rows of full width that are not among the table's, nor comments."""
+    taken, passed = set(table.lines.tolist()), {}
+    for at, line in enumerate(lines, 1):
+        if at in taken or not line.strip(" ") or line.lower().startswith("sep="):
+            continue
+        cells = _split(line, table.delimiter)
+        # A row with numbers was passed over for opening with "#", or continues a quoted cell.
+        is_row = any(map(is_number, cells)) == line.lstrip().startswith("#")
+        if len(cells) == table.cells.shape[1] and (is_row or tuple(cells) == table.header):
+            passed[at] = cells
+    return passed
+
+
+def _cells(rows: list[list[str]], width: int) -> Any:
+    return np.array(rows, np.dtypes.StringDType()).reshape(-1, width)
 
 
 def _split(line: str, delimiter: str) -> list[str]:

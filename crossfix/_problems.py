@@ -8,7 +8,7 @@ import zlib
 from dataclasses import dataclass
 from itertools import islice
 from pathlib import Path
-from typing import IO, TypeAlias
+from typing import IO, Any, TypeAlias
 
 import numpy as np
 from scipy import sparse
@@ -105,7 +105,7 @@ def _read_array(file: IO[bytes], path: Path) -> np.ndarray:
 
 def _read_counted(path: Path, text: str) -> Problem:
     """The formats that open with a count. How many numbers follow tells them apart."""
-    words: np.ndarray = np.array(text.split(), np.dtypes.StringDType())
+    words: Any = np.array(text.split(), np.dtypes.StringDType())
     numbers = parse_numbers(words, ".")
     _refuse(path, text, np.isnan(numbers), "is not a number")
     _refuse(path, text, rounded_integers(words, numbers), "is too large to be held exactly")
