@@ -1,12 +1,13 @@
 """Starting Qt: for a window on the screen, or for a picture of one."""
 
+import gc
 import os
 import signal
 import sys
 import threading
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QMessageLogContext, QSettings, Qt, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
@@ -15,8 +16,10 @@ from gui._model.session import Session
 from gui._model.source import Source
 from gui._view.window import Window
 from tracker._errors import InputError
+from tracker._run import is_compiled, warm_up
 
 PICTURE_SIZE = (1440, 900)
+_LONGEST_LOADING = 5  # seconds; any longer, and it is compiling after all
 
 
 def application(on_screen: bool) -> QApplication:
@@ -24,11 +27,29 @@ def application(on_screen: bool) -> QApplication:
         return running
     app = QApplication(["crossfix"] + ([] if on_screen else ["-platform", "offscreen"]))
     app.setStyle("Fusion")
-    # While the tracker runs Python, the UI thread waits this long each time it wants the GIL.
-    sys.setswitchinterval(2e-4)
+    qInstallMessageHandler(_report)
+    _shorten_holds()
     if not QFontDatabase.families():
         print("Qt finds no font: install the package fonts-dejavu-core.", file=sys.stderr)
     return app
+
+
+def _report(kind: QtMsgType, context: QMessageLogContext, message: str) -> None:
+    if "propagateSizeHints" not in message:  # said of every window that is off the screen
+        print(message, file=sys.stderr)
+
+
+def _shorten_holds() -> None:
+    """Whatever holds the GIL holds the UI thread."""
+    # While the tracker runs Python, the UI thread waits this long each time it wants the GIL.
+    sys.setswitchinterval(2e-4)
+    # Loading the kernels imports large libraries, so do it before there is a window.
+    if is_compiled():
+        loading = threading.Thread(target=warm_up, daemon=True)
+        loading.start()
+        loading.join(_LONGEST_LOADING)
+    # A full collection would walk all of Numba's and Qt's objects, for a tenth of a second.
+    gc.freeze()
 
 
 def show(source: Source, at: float | None = None) -> None:

@@ -1,10 +1,10 @@
 """Whether Qt can start here. Left to itself, it aborts the program when it cannot."""
 
-import ctypes
 import importlib.util
 import os
 import re
 import sys
+from ctypes import CDLL, c_void_p
 from pathlib import Path
 
 from tracker._errors import InputError
@@ -34,11 +34,11 @@ def _x_server_answers() -> bool:
     if not os.environ.get("DISPLAY"):
         return False
     try:
-        xcb = ctypes.CDLL("libxcb.so.1")
+        xcb = CDLL("libxcb.so.1")
     except OSError:
         return True  # `check_libraries` will name what to install
-    xcb.xcb_connect.restype = ctypes.c_void_p
-    connection = ctypes.c_void_p(xcb.xcb_connect(None, None))
+    xcb.xcb_connect.restype = c_void_p
+    connection = c_void_p(xcb.xcb_connect(None, None))
     failed = xcb.xcb_connection_has_error(connection)
     xcb.xcb_disconnect(connection)
     return not failed
@@ -55,7 +55,7 @@ def check_libraries(on_screen: bool) -> None:
     for part in parts:
         try:
             if (qt / part).exists():
-                ctypes.CDLL(str(qt / part))
+                CDLL(str(qt / part))
         except OSError as error:
             raise InputError(advice(str(error), on_screen)) from None
 

@@ -13,6 +13,8 @@ from tracker._arrays import Bools, Floats, Ints
 from tracker._geometry import SensorGeometry
 from tracker._picture import Frame
 
+_OVERDUE = 1.5  # periods, after which a scan is no longer shown
+
 
 @dataclass(frozen=True)
 class Subject:
@@ -30,16 +32,16 @@ class Moment:
         self.explanation = self.picture.explanation
         self.frames = self.explanation.frames
         self.candidates = self.explanation.candidates
+        self.winners = np.flatnonzero(self.candidates.chosen)
 
     def sensor(self, frame: Frame) -> SensorGeometry:
         return self.run.sensors[frame.sensor]
 
     def owners(self, column: int) -> Ints:
         """For each report of one of the window's frames, the chosen candidate with it, or −1."""
-        rows = self.candidates.reports[:, column]
-        [takers] = np.nonzero(self.candidates.chosen & (rows >= 0))
+        rows = self.candidates.reports[self.winners, column]
         owners = np.full(len(self.frames[column].reports), -1)
-        owners[rows[takers]] = takers
+        owners[rows[rows >= 0]] = self.winners[rows >= 0]
         return owners
 
     def find_report(self, number: int) -> tuple[int, int] | None:
@@ -58,9 +60,10 @@ class Moment:
         for step in range(self.step, -1, -1):
             frame = self.run.frames[step]
             sensor, age = self.sensor(frame).sensor, self.picture.time - frame.time
-            if age > longest:
+            if age > _OVERDUE * longest:
                 break
-            if age < sensor.period and (sensor.timing != "snapshot" or sensor.name not in seen):
+            is_last_scan = sensor.name not in seen and age <= _OVERDUE * sensor.period
+            if is_last_scan if sensor.timing == "snapshot" else age < sensor.period:
                 frames.append(frame)
                 seen.add(sensor.name)
         return frames
@@ -80,6 +83,8 @@ class Moment:
         for frame, rows in zip(self.frames, candidates.reports.T, strict=True):
             if self.sensor(frame).sensor.kind == "bearing":
                 heard[frame.sensor] = heard.get(frame.sensor, False) | (rows >= 0)
+        if len(heard) < 2:
+            return np.empty(0, int)
         crossing = sum(heard.values(), np.zeros(len(candidates.costs))) >= 2
         return np.flatnonzero(crossing & ~candidates.chosen & (candidates.tracks == 0))
 
@@ -95,7 +100,7 @@ class Moment:
         events = self.run.events
         revised = int(np.sum(events["kind"][events["step"] == self.step] == Kind.REVISION))
         if revised:
-            parts.append(f"{words.count(revised, 'decision')} revised")
+            parts.append(f"{revised:,} revised")
         if self.picture.solver.overloaded:
             parts.append("overloaded")
         return "  ·  ".join(parts)

@@ -89,7 +89,7 @@ class Playback:
     def go_to(self, step: int) -> None:
         if self._run:
             self._goal = None
-            self.step = min(max(step, 0), len(self._run) - 1)
+            self.step = min(max(int(step), 0), len(self._run) - 1)
             self._clock = float(self._run.times[self.step])
         self.changed.emit()
 

@@ -1,5 +1,6 @@
 """The table of tracks: every one confirmed so far, as it stands in a step."""
 
+import math
 from collections.abc import Callable
 from functools import partial
 
@@ -32,8 +33,8 @@ class Roster:
         self._values = self._values[np.lexsort((self.ids, -keys if descending else keys))]
 
     def text(self, row: int, column: int) -> str:
-        value = self._values[row, column]
-        return "" if np.isnan(value) else self._writers[column](value)
+        value = self._values.item(row, column)
+        return "" if math.isnan(value) else self._writers[column](value)
 
 
 def _columns(moment: Moment) -> dict[str, tuple[Floats, Callable[[float], str]]]:

@@ -2,8 +2,10 @@
 
 import itertools
 import logging
+import math
 import threading
 from enum import Enum, auto
+from time import monotonic
 
 import numpy as np
 
@@ -14,7 +16,7 @@ from tracker._arrays import Floats, Ints
 from tracker._errors import InputError
 from tracker._geometry import SensorGeometry
 from tracker._picture import Frame, Picture
-from tracker._run import Outcome, Recorder, Step, is_compiled, steps
+from tracker._run import Outcome, Recorder, Step, steps, warm_up
 from tracker._setup import Setup
 from tracker._tables import Reports, Trajectories
 
@@ -23,6 +25,7 @@ STATISTICS = np.dtype(
 )
 
 
+_SCORING_PAUSE = 20  # times as long as the last scoring took
 _serials = itertools.count()
 
 
@@ -45,13 +48,14 @@ class Run:
         self.sensors = {sensor.name: SensorGeometry(sensor, setup) for sensor in setup.sensor}
         times = reports.time if len(reports) else np.zeros(1)
         self.span = float(times.min()), float(times.max())
-        self.state = State.TRACKING
+        self.state = State.TRACKING if warm_up.cache_info().currsize else State.COMPILING
         self.progress = 0.0
         self.error = ""
         self.outcome: Outcome | None = None
         self.scores: Scores | None = None
         self.frames: list[Frame] = []
         self._tracks: list[tuple[Ints, Floats]] = []
+        self._outputs: list[int] = []
         self._pictures = PictureArchive()
         self._events = Table(EVENT)
         self._statistics = Table(STATISTICS)
@@ -72,7 +76,7 @@ class Run:
 
     @property
     def events(self) -> Records:
-        """In order of step, except that switches come last."""
+        """Switches are added later than the other events of their steps."""
         return self._events.rows
 
     @property
@@ -120,23 +124,27 @@ class Run:
             self.error, self.state = str(error) or type(error).__name__, State.FAILED
 
     def _track(self) -> None:
-        if not is_compiled():
-            self.state = State.COMPILING
+        warm_up()
+        self.state = State.TRACKING
         recorder = Recorder(self.setup, self.reports)
+        scores_due = monotonic()
         for step in steps(self.setup, self.reports):
             if self._stopping.is_set():
                 return
             recorder.add(step)
             self._keep(step)
+            if self.truth is not None and step.output and (now := monotonic()) >= scores_due:
+                self._score(self._tracks_so_far(), until=step.picture.time)
+                scores_due = monotonic() + max(1.0, _SCORING_PAUSE * (monotonic() - now))
         self.outcome = recorder.finish()
-        if self.truth is not None:
-            self._score(score(self.outcome.tracks, self.truth, self.setup.score.cutoff))
+        self._score(self.outcome.tracks)
         self.state = State.FINISHED
 
     def _keep(self, step: Step) -> None:
         picture, solver = step.picture, step.picture.solver
         earlier_ids = self._tracks[-1][0] if self._tracks else np.empty(0, np.int64)
         self._pictures.append(picture)
+        self._outputs += [len(self)] * step.output
         self.frames.append(picture.frame)
         self._tracks.append((picture.tracks.ids, picture.tracks.positions))
         self._events.extend(events_of(len(self), picture, earlier_ids))
@@ -144,10 +152,26 @@ class Run:
         row = (picture.time, gap, solver.candidates, solver.clusters, 1000 * step.seconds)
         self.span = self.span[0], max(self.span[1], picture.time)
         self._statistics.extend(np.array([row], STATISTICS))
-        self.state, self.progress = State.TRACKING, step.progress
+        self.progress = step.progress
 
-    def _score(self, scores: Scores) -> None:
-        switches = [(s.time, s.before, s.after) for s in scores.switch_events]
+    def _tracks_so_far(self) -> Trajectories:
+        ids, positions = zip(*(self._tracks[step] for step in self._outputs), strict=True)
+        times = np.repeat(self.times[self._outputs], [len(block) for block in ids])
+        return Trajectories(times, np.concatenate(ids), np.concatenate(positions))
+
+    def _score(self, tracks: Trajectories, until: float = math.inf) -> None:
+        """Scores look only backwards, so each scoring extends the one before."""
+        if self.truth is None:
+            return
+        past = self.truth.time <= until
+        truth = Trajectories(
+            self.truth.time[past], self.truth.name[past], self.truth.position[past]
+        )
+        if len(self.truth) and not len(truth):
+            return
+        scores = score(tracks, truth, self.setup.score.cutoff)
+        known = len(self.scores.switch_events) if self.scores else 0
+        switches = [(s.time, s.before, s.after) for s in scores.switch_events[known:]]
         time, before, after = np.array(switches, dtype=float).reshape(-1, 3).T
         # Scored times are rounded to the millisecond.
         at = np.maximum(np.searchsorted(self.times, time + 5e-4) - 1, 0)

@@ -161,7 +161,7 @@ class Scene:
 
     def _chosen(self) -> Iterator[Shape]:
         candidates = self.moment.candidates
-        [winners] = np.nonzero(candidates.chosen & (candidates.reports[:, -1] >= 0))
+        winners = self.moment.winners[candidates.reports[self.moment.winners, -1] >= 0]
         winners = winners[self._is_drawn(candidates.families[winners])]
         pairings = self._pairings(winners)
         yield Lines(pairings, candidates.tracks[winners])

@@ -24,13 +24,6 @@ if TYPE_CHECKING:
 SIDES = ("left", "right")
 
 _LEGIBLE = 90  # pixels
-_CLOSE_UP_LAYERS = (
-    Layer.BEARINGS,
-    Layer.TRUTH,
-    Layer.REPORTS,
-    Layer.CONFIRMED,
-    Layer.IDS,
-)
 
 
 class Selection:
@@ -87,9 +80,9 @@ class Selection:
 
     def close_up_shapes(self) -> Iterator[Shape]:
         if (scene := self._session.scene(self.side)) and (spotlight := self._spotlight(scene)):
-            for layer in _CLOSE_UP_LAYERS:
-                yield from scene.shapes(layer)
+            yield from scene.shapes(Layer.BEARINGS) + scene.shapes(Layer.REPORTS)
             yield from spotlight.outline()
+            yield from spotlight.parties()
             yield from spotlight.details()
             yield from spotlight.halo() if self.subject and self.subject.kind != "track" else ()
 

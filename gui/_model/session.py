@@ -16,6 +16,7 @@ from gui._model.rival import other_association, rival_setup
 from gui._model.run import Run, State
 from gui._model.scene import Scene
 from gui._model.selection import Selection
+from gui._model.sensing import has_place
 from gui._model.shapes import DEFAULT_LAYERS, Layer, Shape
 from gui._model.signal import Signal
 from gui._model.source import Source, corners, open_source
@@ -267,11 +268,12 @@ class Session:
     @property
     def absent_layers(self) -> set[Layer]:
         """Those that this source can never fill."""
-        if self.source is None:
+        if self.source is None or not self.runs:
             return set()
         kinds = [sensor.kind for sensor in self.source.setup.sensor]
         lacks = {
             Layer.TRUTH: self.source.truth is None,
+            Layer.SENSORS: not any(map(has_place, self.run.sensors.values())),
             Layer.REPORTS: set(kinds) == {"bearing"},
             Layer.BEARINGS: "bearing" not in kinds,
             Layer.GHOSTS: kinds.count("bearing") < 2,

@@ -36,6 +36,15 @@ class Spotlight:
             family = moment.candidates.families[account.lanes[0].candidate]
             yield from scene.gate_shapes(moment.explanation.gates.families == family)
 
+    def parties(self) -> Iterator[Shape]:
+        """The tracks that have a part in the lanes."""
+        lanes, tracks = self._account.lanes, self._moment.picture.tracks
+        holders = [cell.holder or 0 for lane in lanes for cell in lane.cells if cell]
+        named = np.isin(tracks.ids, [*holders, *(lane.track for lane in lanes)])
+        places, ids = tracks.positions[named][:, self._scene.plane], tracks.ids[named]
+        yield Marks(places, "disc", ids)
+        yield Labels(places, [f"track {number}" for number in ids], ids)
+
     def details(self) -> Iterator[Shape]:
         """The lanes' reports. A bearing is a short stroke of its line, beside the track."""
         lanes, labels = self._account.lanes, []

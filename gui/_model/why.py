@@ -89,12 +89,25 @@ def _track(moment: Moment, number: int) -> Account:
     starts = own["step"][own["kind"] == Kind.START]
     summary, last_step = "There is no such track in this run.", None
     if len(ends):
-        summary = f"Ended at {words.moment(moment.run.times[ends[-1]])}."
         last_step = int(ends[-1]) - 1
+        summary = f"Ended at {words.moment(moment.run.times[ends[-1]])}."
+        summary += _last_state(Moment(moment.run, last_step), number)
     elif len(starts):
         summary = f"Not confirmed until {words.moment(moment.run.times[starts[0]])}."
         last_step = int(starts[0])
     return Account(heading, summary, history, number, None, lanes, last_step)
+
+
+def _last_state(moment: Moment, number: int) -> str:
+    """How a track stood in the step before it ended."""
+    tracks, candidates = moment.picture.tracks, moment.candidates
+    [existence] = tracks.existence[tracks.ids == number]
+    winner = candidates.reports[candidates.chosen & (candidates.tracks == number)]
+    [taken] = np.nonzero((winner >= 0).any(axis=0))
+    last = "it had no report in the window"
+    if len(taken):
+        last = f"its last report was of {words.moment(moment.frames[taken[-1]].time)}"
+    return f" A step earlier it was {words.percent(existence)} sure to exist, and {last}."
 
 
 def _report(moment: Moment, number: int) -> Account:
@@ -145,12 +158,13 @@ def _family(moment: Moment, number: int) -> Account:
 
 
 def _lanes(moment: Moment, members: Ints, mixed: bool = False) -> list[Lane]:
-    """The winner among some candidates, then its cheapest rivals.
+    """The winner among some candidates, then its likeliest rivals.
 
     Where they are `mixed` from many families, each family is heard before any is heard twice.
     """
     candidates = moment.candidates
-    order = members[np.lexsort((candidates.costs[members], ~candidates.chosen[members]))]
+    ranks = candidates.costs, -candidates.probabilities, ~candidates.chosen
+    order = members[np.lexsort([rank[members] for rank in ranks])]
     if mixed:
         _, firsts = np.unique(candidates.families[order], return_index=True)
         order = order[np.argsort(~np.isin(np.arange(len(order)), firsts), kind="stable")]
@@ -161,7 +175,8 @@ def _lanes(moment: Moment, members: Ints, mixed: bool = False) -> list[Lane]:
         letter = None if chosen else next(letters, "")
         if letter == "":
             break
-        title = "Winner" if chosen else f"Rival {letter}"
+        role = "Rival" if candidates.chosen[order[0]] else "Candidate"
+        title = "Winner" if chosen else f"{role} {letter}"
         cells = _cells(moment, candidate, order[0], owners)
         lanes.append(
             Lane(
@@ -211,7 +226,7 @@ def _verdict(moment: Moment, candidate: int, cells: tuple[Cell | None, ...]) -> 
     if extra < 0:
         return "Cheaper, but the solver stopped before it found that."
     if not kin.any():
-        return "Less likely than that its reports are all false."
+        return "Its reports are likelier to be false alarms."
     return f"Costs {words.number(extra)} more than its track's winner."
 
 

@@ -4,7 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 from PySide6.QtCore import QEvent, QLineF, QPointF, QRectF, Qt, Signal
-from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent, QWheelEvent
+from PySide6.QtGui import (
+    QMouseEvent,
+    QPainter,
+    QPaintEvent,
+    QPen,
+    QPixmap,
+    QResizeEvent,
+    QWheelEvent,
+)
 from PySide6.QtWidgets import QApplication, QWidget
 
 from gui._model import words
@@ -13,15 +21,20 @@ from gui._model.session import Session
 from gui._model.shapes import Shape
 from gui._view import theme
 from gui._view.drawing import Drawing
+from gui._view.lettering import lettered
 from tracker._arrays import Floats
+
+_Tick = tuple[int, int, int, int, QPixmap]
+"""Left, top, width and height, and the text."""
+_TICK_GAP = 4
 
 
 def pixel_of(event: QMouseEvent | QWheelEvent) -> Floats:
     return np.array([event.position().x(), event.position().y()])
 
 
-def draw_scale(painter: QPainter, projection: Projection, right: float, bottom: float) -> QRectF:
-    """Draws a bar of a round length, and says what room it took."""
+def draw_scale(painter: QPainter, projection: Projection, right: float, bottom: float) -> None:
+    """A bar of a round length."""
     metres = words.round_step(45 * projection.scale[0])
     left, text = right - metres / projection.scale[0], words.distance(metres)
     painter.setFont(theme.font(0.88))
@@ -32,7 +45,6 @@ def draw_scale(painter: QPainter, projection: Projection, right: float, bottom: 
     ends = [QLineF(x, bottom - 4, x, bottom) for x in (left, right)]
     painter.drawLines([QLineF(left, bottom, right, bottom), *ends])
     painter.drawText(room, Qt.AlignmentFlag.AlignHCenter, text)
-    return room
 
 
 class Canvas(QWidget):
@@ -71,51 +83,40 @@ class Canvas(QWidget):
             painter.fillRect(self.rect(), theme.current().colour("canvas"))
             ticks = self._draw_grid(painter, projection)
             drawing = Drawing(painter, projection)
-            scale = QRectF(self.width() - 140, self.height() - 48, 140, 48)
-            for box in [scale] * (self.plane == PLAN) + [box for box, _ in ticks]:
-                drawing.reserve(box)
+            if self.plane == PLAN:
+                drawing.room.claim(self.width() - 140, self.height() - 48, 140, 26)
+            ticks = [tick for tick in ticks if drawing.room.claim(*tick[:4])]
             drawing.draw(self.shapes())
-            self._draw_ticks(painter, ticks)
+            for left, top, _, _, stamp in ticks:
+                painter.drawPixmap(left + _TICK_GAP, top, stamp)
             if self.plane == PLAN:
                 draw_scale(painter, projection, self.width() - 14.5, self.height() - 26.5)
                 self._draw_placard(painter)
 
-    def _draw_grid(self, painter: QPainter, projection: Projection) -> list[tuple[QRectF, str]]:
-        """Draws the lines, and returns the axes' names and those ticks that there is room for."""
-        width, height = projection.size
+    def _draw_grid(self, painter: QPainter, projection: Projection) -> list[_Tick]:
+        """Draws the lines, and returns the labels: first the axes' names, then the ticks."""
+        colours, ratio, (width, height) = theme.current(), self.devicePixelRatioF(), projection.size
         (west, top), (east, bottom) = projection.to_world(np.array([(0, 0), projection.size]))
-        steps = map(words.round_step, projection.scale * (75, 75 if self.plane == PLAN else 30))
-        painter.setFont(theme.font(0.85))
-        painter.setPen(theme.current().colour("grid"))
-        metrics = painter.fontMetrics()
+        spacing = projection.scale * (80, 80 if self.plane == PLAN else 30)
+        painter.setPen(colours.colour("grid"))
 
-        def tick(text: str, x: float, y: float, share_left: float = 0) -> tuple[QRectF, str]:
-            room = metrics.horizontalAdvance(text) + 6
-            return QRectF(x - share_left * room, y - metrics.height(), room, metrics.height()), text
+        def tick(text: str, x: int, y: int, leftwards: float = 0, upwards: int = 1) -> _Tick:
+            stamp, length, rise = lettered(text, "muted", colours, ratio)
+            length += 2 * _TICK_GAP
+            return x - round(leftwards * length), y - upwards * rise, length, rise, stamp
 
-        upwards = "y north" if self.plane == PLAN else "z up, seen from the south"
-        ticks = [tick(upwards, 2, metrics.height() + 3), tick("x east", width - 3, height - 2, 1)]
-        for x in words.multiples(next(steps), west, east):
-            across = round(projection.to_pixels(np.array([x, 0]))[0])
+        name = "y north" if self.plane == PLAN else "z up, seen from the south"
+        ticks = [tick(name, 0, 3, upwards=0), tick("x east", width, height - 2, 1)]
+        for x in words.multiples(words.round_step(spacing[0]), west, east):
+            across = round((x - west) / projection.scale[0])
             painter.drawLine(across, 0, across, height)
             ticks.append(tick(words.distance(x), across, height - 2, 0.5))
-        for y in words.multiples(next(steps), bottom, top):
-            down = round(projection.to_pixels(np.array([0, y]))[1])
+        for y in words.multiples(words.round_step(spacing[1]), bottom, top):
+            down = round((top - y) / projection.scale[1])
             painter.drawLine(0, down, width, down)
-            ticks.append(tick(words.distance(y), 2, down))
-        kept: list[tuple[QRectF, str]] = []
-        for box, text in ticks:
-            spaced = box.adjusted(-4, 0, 4, 0)
-            if QRectF(self.rect()).contains(box) and not any(spaced.intersects(b) for b, _ in kept):
-                kept.append((box, text))
-        return kept
-
-    def _draw_ticks(self, painter: QPainter, ticks: list[tuple[QRectF, str]]) -> None:
-        painter.setFont(theme.font(0.85))
-        painter.setPen(theme.current().colour("muted"))
-        for box, text in ticks:
-            painter.fillRect(box, theme.current().colour("canvas", 0.7))
-            painter.drawText(box, Qt.AlignmentFlag.AlignCenter, text)
+            if down < height - 20:
+                ticks.append(tick(words.distance(y), 0, down))
+        return ticks
 
     def _draw_placard(self, painter: QPainter) -> None:
         """Says why there is nothing to see."""
@@ -147,19 +148,21 @@ class Canvas(QWidget):
             self.session.editor.press(self._pressed, self.projection)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        pixel, editor = pixel_of(event), self.session.editor
-        place = self.projection.to_world(pixel)
-        named = zip(self.plane, place, strict=True)
-        self.pointed.emit("   ".join(f"{'xyz'[n]} {words.number(at, 0)} m" for n, at in named))
+        pixel = pixel_of(event)
         if self._pressed is None:
             self.setCursor(self._cursor_at(pixel))
-            return
-        right, down = pixel - self._pressed
+        else:
+            self._drag(self._pressed, pixel)
+        named = zip(self.plane, self.projection.to_world(pixel), strict=True)
+        self.pointed.emit("   ".join(f"{'xyz'[n]} {words.number(at, 0)} m" for n, at in named))
+
+    def _drag(self, start: Floats, pixel: Floats) -> None:
+        editor, (right, down) = self.session.editor, pixel - start
         self._is_dragging |= abs(right) + abs(down) >= QApplication.startDragDistance() / 2
         if self._is_dragging:
             self._pressed = pixel
             if editor.is_holding:
-                editor.drag(place)
+                editor.drag(self.projection.to_world(pixel))
             else:
                 self.session.camera.pan(right, down if self.plane == PLAN else 0)
 
@@ -203,7 +206,7 @@ class CloseUp(QWidget):
     """The subject of "why?" from near by, with its gate, and its reports by number."""
 
     def __init__(self, session: Session) -> None:
-        super().__init__(minimumHeight=120, maximumHeight=340, accessibleName="Close-up")
+        super().__init__(minimumHeight=120, maximumHeight=420, accessibleName="Close-up")
         self.session = session
 
     def _projection(self) -> Projection | None:
@@ -221,7 +224,7 @@ class CloseUp(QWidget):
             painter.fillRect(self.rect(), colours.colour("canvas"))
             if projection := self._projection():
                 drawing = Drawing(painter, projection)
-                drawing.reserve(QRectF(self.width() - 130, self.height() - 28, 130, 28))
+                drawing.room.claim(self.width() - 130, self.height() - 28, 130, 28)
                 drawing.draw(self.session.selection.close_up_shapes())
                 draw_scale(painter, projection, self.width() - 10.5, self.height() - 8.5)
             painter.setPen(colours.colour("border"))

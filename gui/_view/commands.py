@@ -98,7 +98,7 @@ class Commands:
         menu.addSeparator()
         themes, group = menu.addMenu("&Theme"), QActionGroup(window)
         self.themes = {
-            name: self._add(themes, name, partial(window.set_theme, name), always=True)
+            name: self._add(themes, f"&{name}", partial(window.set_theme, name), always=True)
             for name in THEME_NAMES
         }
         for action in self.themes.values():

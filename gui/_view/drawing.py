@@ -5,12 +5,13 @@ from functools import cache
 
 import numpy as np
 from pyqtgraph.Qt.internals import PrimitiveArray
-from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from gui._model.camera import Projection
 from gui._model.shapes import Ink, Labels, Lines, Marks, Shape
 from gui._view import theme
+from gui._view.lettering import Room, lettered
 from gui._view.symbols import polygon, sprite
 from tracker._arrays import Bools, Floats
 
@@ -19,7 +20,6 @@ _MANY_MARKS = 250
 _MANY_SEGMENTS = 1500
 _MANY_FILLS = 60
 _MOST_LABELS = 60
-_FEW_MARKS = 25  # labels keep clear of so few
 _EDGE = 16  # pixels beyond the view in which things are still drawn
 
 
@@ -43,19 +43,13 @@ class Drawing:
         self._painter, self._projection = painter, projection
         self._theme = theme.current()
         self._low, self._high = np.full(2, -_EDGE), np.add(projection.size, _EDGE)
-        self._view = QRectF(0, 0, *projection.size)
-        self._taken: list[QRectF] = []
-        painter.setRenderHints(
-            QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
-        )
-
-    def reserve(self, box: QRectF) -> None:
-        """Keeps labels out of a place."""
-        self._taken.append(box)
+        self._ratio = painter.device().devicePixelRatioF()
+        self.room = Room(projection.size)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
 
     def draw(self, shapes: Iterable[Shape]) -> None:
         for shape in shapes:
-            if not len(shape.points):
+            if not shape.points.size:
                 continue
             pixels = self._projection.to_pixels(shape.points)
             match shape:
@@ -77,14 +71,17 @@ class Drawing:
             yield self._theme.colour(int(hue), opacity), shown & (hues == hue)
 
     def _in_view(self, pixels: Floats) -> Bools:
-        return np.all((self._low < pixels) & (pixels < self._high), axis=-1)
+        inside = (self._low < pixels) & (pixels < self._high)
+        return inside[:, 0] & inside[:, 1]
 
     def _marks(self, marks: Marks, pixels: Floats) -> None:
         shown = self._in_view(pixels)
         is_crowd = np.count_nonzero(shown) > _MANY_MARKS
-        if marks.symbol in ("disc", "ring") and np.count_nonzero(shown) <= _FEW_MARKS:
-            self._taken += [QRectF(x - 3, y - 3, 6, 6) for x, y in pixels[shown].tolist()]
-        ratio = self._painter.device().devicePixelRatioF()
+        if marks.symbol in ("disc", "ring", "triangle"):
+            self.room.occupy(pixels[shown])
+        # A crowd is stamped on whole pixels, which is several times as fast.
+        self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, not is_crowd)
+        ratio = self._ratio
         for colour, items in self._inks(marks.ink, shown, marks.opacity):
             size = ratio * (0.6 if is_crowd else 1.0)
             stamp = sprite(marks.symbol, colour.rgba(), self._theme.canvas, size)
@@ -98,29 +95,32 @@ class Drawing:
 
     def _lines(self, lines: Lines, pixels: Floats) -> None:
         painter = self._painter
-        starts, ends = pixels[:, :-1].reshape(-1, 2), pixels[:, 1:].reshape(-1, 2)
-        low, high = np.minimum(starts, ends), np.maximum(starts, ends)
-        overlaps = (low < self._high) & (high > self._low)
-        shown = overlaps[:, 0] & overlaps[:, 1]
+        segments = np.concatenate([pixels[:, :-1], pixels[:, 1:]], axis=2).reshape(-1, 4)
+        shown = self._in_view(segments[:, :2]) & self._in_view(segments[:, 2:])
+        [cut] = np.nonzero(~shown)
+        segments[cut], shown[cut] = self._clipped(segments[cut, :2], segments[cut, 2:])
         if lines.fill:
             self._fill(lines, pixels)
         ink = lines.ink if isinstance(lines.ink, str) else np.repeat(lines.ink, pixels.shape[1] - 1)
         width = lines.width if np.count_nonzero(shown) < _MANY_SEGMENTS else 1.0
         style = Qt.PenStyle.DashLine if lines.dashed else Qt.PenStyle.SolidLine
-        segments = np.hstack([starts, ends])
-        segments[shown] = self._clipped(starts[shown], ends[shown])
         for colour, items in self._inks(ink, shown, lines.opacity):
             painter.setPen(QPen(colour, width, style, Qt.PenCapStyle.FlatCap))
             painter.drawLines(*_arguments(QLineF, segments[items]))
 
-    def _clipped(self, starts: Floats, ends: Floats) -> Floats:
-        """(n, 4). Zoomed in, a line may be millions of pixels long, and Qt would dash them all."""
+    def _clipped(self, starts: Floats, ends: Floats) -> tuple[Floats, Bools]:
+        """The (n, 4) parts in view, and which lines have one (Liang and Barsky).
+
+        Zoomed in, a line may be millions of pixels long, and Qt would dash them all.
+        """
         along = ends - starts
         safe = np.where(along == 0, 1e-12, along)
         low, high = (self._low - starts) / safe, (self._high - starts) / safe
-        enters = np.clip(np.maximum(*np.minimum(low, high).T), 0, 1)[:, None]
-        leaves = np.clip(np.minimum(*np.maximum(low, high).T)[:, None], enters, 1)
-        return np.hstack([starts + enters * along, starts + leaves * along])
+        enters = np.minimum(low, high).max(axis=1, initial=0, keepdims=True)
+        leaves = np.maximum(low, high).min(axis=1, initial=1, keepdims=True)
+        return np.hstack([starts + enters * along, starts + leaves * along]), (enters < leaves)[
+            :, 0
+        ]
 
     def _fill(self, lines: Lines, pixels: Floats) -> None:
         shown = np.all((pixels.min(axis=1) < self._high) & (pixels.max(axis=1) > self._low), axis=1)
@@ -134,25 +134,17 @@ class Drawing:
         self._painter.setBrush(Qt.BrushStyle.NoBrush)
 
     def _labels(self, labels: Labels, pixels: Floats) -> None:
-        painter = self._painter
-        painter.setFont(theme.font(0.92, bold=not isinstance(labels.ink, str)))
-        metrics = painter.fontMetrics()
         rows = self._thinned(pixels)
-        for row, (x, y) in zip(rows, pixels[rows].tolist(), strict=True):
-            text = str(labels.texts[row])
-            width, height = metrics.horizontalAdvance(text) + 2, metrics.height()
-            corners = [(7, -height - 3), (7, 3), (-width - 7, -height - 3), (-width - 7, 3)]
+        for row, (x, y) in zip(rows, pixels[rows].round().astype(int).tolist(), strict=True):
+            ink = labels.ink if isinstance(labels.ink, str) else int(labels.ink[row])
+            stamp, width, height = lettered(str(labels.texts[row]), ink, self._theme, self._ratio)
+            corners = [(6, -height - 3), (6, 4), (-width - 6, -height - 3), (-width - 6, 4)]
             if labels.below:
-                corners = [(-width / 2, 10), (-width / 2, -height - 10), *corners]
-            boxes = (QRectF(x + right, y + down, width, height) for right, down in corners)
-            if box := next(filter(self._is_free, boxes), None):
-                self._taken.append(box)
-                ink = labels.ink if isinstance(labels.ink, str) else int(labels.ink[row])
-                painter.setPen(self._theme.colour(ink))
-                painter.drawText(QPointF(box.left() + 1, box.top() + metrics.ascent()), text)
-
-    def _is_free(self, box: QRectF) -> bool:
-        return self._view.contains(box) and not any(map(box.intersects, self._taken))
+                corners = [(-width // 2, 10), (-width // 2, -height - 10), *corners]
+            for right, down in corners:
+                if self.room.claim(x + right, y + down, width, height):
+                    self._painter.drawPixmap(x + right, y + down, stamp)
+                    break
 
     def _thinned(self, pixels: Floats) -> list[int]:
         """The labels in view; in a crowd, the first in each cell of a grid."""

@@ -12,7 +12,7 @@ from tracker._picture import Frame
 
 _CENTRE = Qt.AlignmentFlag.AlignCenter
 _PAD = 8
-_KEY = "● in its taker's colour  ○ false  × missed"
+_KEY = "● in its taker's colour  ○ false  × none"
 
 
 class Lanes(QWidget):
@@ -84,7 +84,9 @@ class Lanes(QWidget):
         painter.drawText(box, Qt.AlignmentFlag.AlignRight, _KEY)
         signs = "  ".join(f"{sign}: {name}" for name, sign in self._short_names().items())
         room = self.width() - metrics.horizontalAdvance(_KEY) - 10
-        text = metrics.elidedText(signs or "A column a frame", Qt.TextElideMode.ElideRight, room)
+        text = metrics.elidedText(
+            signs or "Each column is a frame", Qt.TextElideMode.ElideRight, room
+        )
         painter.drawText(box, Qt.AlignmentFlag.AlignLeft, text)
 
     def _short_names(self) -> dict[str, str]:

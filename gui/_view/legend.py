@@ -61,7 +61,7 @@ class Legend(QWidget):
                 box.setIconSize(_SAMPLE)
                 box.setToolTip(tip(layer.meaning))
                 box.setFocusPolicy(Qt.FocusPolicy.TabFocus)
-                box.clicked.connect(partial(session.show_layer, layer))
+                box.toggled.connect(partial(self._switch, layer))
                 layout.addWidget(box)
                 self.boxes[layer] = box
             layout.addSpacing(9)
@@ -78,6 +78,10 @@ class Legend(QWidget):
             painter.end()
             pixmap.setDevicePixelRatio(ratio)
             self.boxes[layer].setIcon(QIcon(pixmap))
+
+    def _switch(self, layer: Layer, shown: bool) -> None:
+        if shown != (layer in self._session.layers):
+            self._session.show_layer(layer, shown)
 
     def _refresh(self) -> None:
         absent = self._session.absent_layers

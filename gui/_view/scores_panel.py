@@ -17,7 +17,11 @@ from gui._view.widgets import Panel, column, label
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-_ROLE = Qt.ItemDataRole
+# Looked up once: a table asks about every role of every cell, and Qt's enums are slow.
+_TEXT = Qt.ItemDataRole.DisplayRole.value
+_ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole.value
+_COLOUR = Qt.ItemDataRole.ForegroundRole.value
+_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 class _RosterModel(QAbstractTableModel):
@@ -50,17 +54,17 @@ class _RosterModel(QAbstractTableModel):
         return 0 if parent.isValid() else len(self.roster.headings)
 
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = 0) -> Any:
-        if role != _ROLE.DisplayRole or orientation != Qt.Orientation.Horizontal:
+        if role != _TEXT or orientation != Qt.Orientation.Horizontal:
             return None
         column, descending = self._order
         return ("▾" if descending else "▴") * (section == column) + self.roster.headings[section]
 
     def data(self, index: Index, role: int = 0) -> Any:
-        if role == _ROLE.DisplayRole:
+        if role == _TEXT:
             return self.roster.text(index.row(), index.column())
-        if role == _ROLE.TextAlignmentRole:
-            return Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
-        if role == _ROLE.ForegroundRole and index.column() == 0:
+        if role == _ALIGNMENT:
+            return _RIGHT
+        if role == _COLOUR and index.column() == 0:
             return theme.current().colour(int(self.roster.ids[index.row()]))
         return None
 
@@ -133,11 +137,11 @@ class ScoresPanel(Panel):
                 lines.append(f"{side.capitalize()}: {line}")
                 curves.append(Curve(side, scores.times, scores.gospa, ink))
             else:
-                lines.append(f"Whole run: {line}")
+                lines.append(f"{'Whole run' if runs[0].is_over else 'So far'}: {line}")
                 parts = {"position": 1, "missed": 5, "false": 4}
                 curves = [Curve("total", scores.times, scores.gospa, "border", filled=True)]
                 curves += [Curve(n, scores.times, getattr(scores, n), i) for n, i in parts.items()]
-        waiting = "Scores follow when the whole run is tracked."
+        waiting = "Scores follow as the reports are tracked."
         if runs[0].truth is None:
             waiting = "There is no truth to score these tracks against."
         self.summary.setText("\n".join(lines) or waiting)

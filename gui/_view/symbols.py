@@ -50,6 +50,10 @@ def sprite(symbol: Symbol, rgba: int, ground: str, ratio: float) -> QPixmap:
         painter.setPen(Qt.PenStyle.NoPen if symbol == "dot" else QPen(QColor(ground), 1.2))
     elif symbol == "handle":
         painter.setBrush(QColor(ground))
+    elif symbol == "halo":
+        painter.setPen(QPen(QColor(ground), 4))
+        painter.drawEllipse(QPointF(), r, r)
+        painter.setPen(QPen(colour, 2))
     match symbol:
         case "diamond":
             painter.drawPolygon(polygon((0, -r), (r, 0), (0, r), (-r, 0)))

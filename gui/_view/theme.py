@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QFont, QGuiApplication, QPalette
 from PySide6.QtWidgets import QApplication, QWidget
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Theme:
     window: str
     canvas: str
@@ -100,6 +100,12 @@ QToolButton[role="primary"] { background: $accent; border-color: $accent; color:
 QToolButton:disabled, QPushButton:disabled { color: $truth; background: transparent;
     border-color: $border; }
 QToolButton::menu-indicator { image: none; }
+QCheckBox::indicator { width: 8px; height: 8px; padding: 2px; border: 1px solid $truth;
+    border-radius: 3px; background-clip: content; }
+QCheckBox::indicator:checked { border-color: $accent; background-color: $accent; }
+QCheckBox::indicator:hover, QCheckBox::indicator:focus { border-color: $text; }
+QCheckBox::indicator:disabled { border-color: $border; background-color: transparent; }
+QFrame[role="divider"] { background: $truth; }
 QLineEdit { border: 1px solid $border; border-radius: 4px; padding: 2px 4px; background: $canvas;
     color: $text; placeholder-text-color: $truth; }
 QLineEdit:focus { border-color: $accent; }
