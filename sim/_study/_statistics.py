@@ -35,11 +35,11 @@ class Estimate(NamedTuple):
     def __format__(self, sign: str) -> str:
         """With two digits of the margin. The format "+" marks a positive mean too."""
         if not self.runs:
-            return "–"
+            return "-"
         sign = sign if self.mean else ""
         scale = self.margin if self.margin > 0 else abs(self.mean) / 100
         digits = min(max(1 - math.floor(math.log10(scale)), 0), 4) if scale else 0
-        mean = f"{self.mean:{sign}z.{digits}f}".replace("-", "−")
+        mean = f"{self.mean:{sign}z.{digits}f}"
         return mean if self.runs == 1 else f"{mean} ± {self.margin:.{digits}f}"
 
     def __str__(self) -> str:

@@ -82,10 +82,10 @@ def test_intervals_are_those_of_students_tests(reference):
     ("estimate", "text"),
     [
         (Estimate(243.456, 12.3, 9), "+243 ± 12"),
-        (Estimate(-0.91234, 0.0123, 9), "−0.912 ± 0.012"),
+        (Estimate(-0.91234, 0.0123, 9), "-0.912 ± 0.012"),
         (Estimate(0, 0, 9), "0 ± 0"),
         (Estimate(12.3456, math.nan, 1), "+12.35"),
-        (Estimate(math.nan, math.nan, 0), "–"),
+        (Estimate(math.nan, math.nan, 0), "-"),
     ],
 )
 def test_an_estimate_shows_the_digits_that_mean_something(estimate, text):
