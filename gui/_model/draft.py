@@ -114,6 +114,7 @@ class Draft:
     def save(self, path: Path) -> None:
         if self.settings is None:
             raise InputError("Mend the marked values before saving.")
+        path = path.resolve()  # so that a link stays a link
         staging = path.with_name(f".{path.name}.unfinished")
         try:
             staging.write_text(format_toml({"format": 1} | self.data), encoding="utf-8")

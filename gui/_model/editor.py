@@ -64,32 +64,29 @@ class Editor:
         self.changed.emit()
 
     def choose(self, place: Place, handle: Handle | None = None) -> None:
-        self.place, self.handle = place, handle
+        """Lets go of a table or a handle that is no longer there."""
+        self.place = place if place in self._open_draft.places() else ("tracker",)
+        self.handle = handle if handle in self.handles() else None
         if self.tool is Tool.WAYPOINT and not self.can_add_waypoint:
             self.tool = None
         self.changed.emit()
 
     def enter(self, key: str, text: str) -> None:
         form.enter(self._open_draft, self.place, key, text)
-        self._settle()
+        self.choose(self.place, self.handle)
 
     def undo(self) -> None:
         self._open_draft.undo()
-        self._settle()
+        self.choose(self.place, self.handle)
 
     def redo(self) -> None:
         self._open_draft.redo()
-        self._settle()
+        self.choose(self.place, self.handle)
 
     @property
     def _open_draft(self) -> Draft:
         assert self.draft is not None
         return self.draft
-
-    def _settle(self) -> None:
-        """Lets go of whatever a change took away."""
-        place = self.place if self.place in self._open_draft.places() else ("tracker",)
-        self.choose(place, self.handle if self.handle in self.handles() else None)
 
     # What is on the map
 
@@ -100,7 +97,7 @@ class Editor:
         table = self.draft.table(place)
         try:
             rows = table.get("waypoints") or [[0, *table["position"]]]
-            route = np.array(rows, dtype=float)
+            route = np.array(rows).astype(float, casting="safe")
         except (KeyError, TypeError, ValueError):
             return None
         is_valid = route.ndim == 2 and route.shape[1] in (3, 4) and np.isfinite(route).all()

@@ -58,7 +58,7 @@ def track_of(event: np.void) -> int:
 def describe(event: np.void, report_time: float) -> str:
     """A sentence. `report_time` is that of a revision's report."""
     track, before = event["track"], event["before"]
-    report = f"report {event['report']} of {moment(report_time)}"
+    report = f"report {event['report']} ({moment(report_time)})"
     match Kind(event["kind"]):
         case Kind.START:
             return f"Track {track} is confirmed."
@@ -67,7 +67,7 @@ def describe(event: np.void, report_time: float) -> str:
         case Kind.SWITCH:
             return f"Identity switch: track {track} now follows the target of track {before}."
         case _ if track and before:
-            return f"Revised: {report} passes from track {before} to track {track}."
+            return f"Revised: {report} moves from track {before} to {track}."
         case _ if track:
             return f"Revised: track {track} takes {report} after all."
         case _:

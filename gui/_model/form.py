@@ -46,6 +46,8 @@ _HELP = {
     "turn_rate": ("°/s", ""),
 }
 _DERIVED = ("window", "output_period", "origin")
+# A table takes one of these, so the others are not offered while it has one.
+_WAYS_TO_PLACE = (("position",), ("latitude", "longitude"), ("waypoints",))
 _WORDS = ("name", "description", "sensor")
 
 
@@ -64,6 +66,8 @@ class Field:
 def fields(draft: Draft, place: Place) -> list[Field]:
     table = draft.table(place)
     hidden = _foreign_keys(table) if place[:1] == ("sensor",) else set()
+    if any(key in table for way in _WAYS_TO_PLACE for key in way):
+        hidden.update(*(way for way in _WAYS_TO_PLACE if table.keys().isdisjoint(way)))
     hidden |= set() if place else {"format", "columns", *MODELS}
     problems = {each.key: each.cause for each in reversed(draft.problems) if each.place == place}
     found = []

@@ -103,7 +103,7 @@ class Moment:
             parts.append(f"{revised:,} revised")
         if self.picture.solver.overloaded:
             parts.append("overloaded")
-        return "  ·  ".join(parts)
+        return " · ".join(parts)
 
     def closest_call(self) -> Subject | None:
         """The confirmed track whose winning candidate is the least certain."""

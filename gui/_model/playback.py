@@ -54,11 +54,6 @@ class Playback:
         self._run, self._goal, self.step, self._clock = run, at, 0, -math.inf
 
     @property
-    def is_seeking(self) -> bool:
-        """Whether it is on its way to a time that has not been tracked yet."""
-        return self._goal is not None
-
-    @property
     def at_end(self) -> bool:
         return self._run is not None and self._run.is_over and self.step >= len(self._run) - 1
 
@@ -73,7 +68,10 @@ class Playback:
         self.changed.emit()
 
     def toggle(self) -> None:
-        self.pause() if self.playing else self.play()
+        if self.playing:
+            self.pause()
+        else:
+            self.play()
 
     def set_speed(self, speed: float) -> None:
         self.speed = speed

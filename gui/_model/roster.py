@@ -32,6 +32,16 @@ class Roster:
         keys = self._values[:, min(column, len(self.headings) - 1)]
         self._values = self._values[np.lexsort((self.ids, -keys if descending else keys))]
 
+    def longest_texts(self) -> list[str]:
+        """For each column, about the longest text in it."""
+        texts = [[heading + "  "] for heading in self.headings]
+        for column, values in enumerate(self._values.T):
+            if not np.isnan(values).all():
+                texts[column] += [
+                    self.text(int(pick(values)), column) for pick in (np.nanargmin, np.nanargmax)
+                ]
+        return [max(some, key=len) for some in texts]
+
     def text(self, row: int, column: int) -> str:
         value = self._values.item(row, column)
         return "" if math.isnan(value) else self._writers[column](value)

@@ -1,6 +1,6 @@
 """A moment as shapes, layer by layer, and what lies under the pointer."""
 
-from collections.abc import Callable, Iterator, Set
+from collections.abc import Iterator, Set
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -47,23 +47,8 @@ class Scene:
     """The length of a line of bearing whose sensor has no limit of range."""
 
     def shapes(self, layer: Layer) -> list[Shape]:
-        builders: dict[Layer, Callable[[], Iterator[Shape]]] = {
-            Layer.COVERAGE: self._coverage,
-            Layer.BEARINGS: self._bearings,
-            Layer.TRUTH: self._truth,
-            Layer.GATES: self._gates,
-            Layer.GHOSTS: self._ghosts,
-            Layer.REJECTED: self._rejected,
-            Layer.TENTATIVE: self._tentative,
-            Layer.UNCERTAINTY: self._uncertainty,
-            Layer.TRAILS: self._trails,
-            Layer.REPORTS: self._reports,
-            Layer.CHOSEN: self._chosen,
-            Layer.SENSORS: self._sensors,
-            Layer.CONFIRMED: self._confirmed,
-            Layer.IDS: self._ids,
-        }
-        return list(builders[layer]())
+        """Each layer is built by the method of its name."""
+        return list(getattr(self, f"_{layer.name.lower()}")())
 
     def pick(self, pixel: Floats, projection: Projection) -> Subject | None:
         """The nearest visible thing. A track wins a tie, and any point beats a line."""

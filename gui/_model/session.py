@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -25,6 +26,7 @@ from tracker._errors import InputError
 from tracker._files import write_run
 
 COMPILING = "Compiling the tracker. This takes about a minute, and happens only once."
+_NEWS_PERIOD = 0.15  # seconds; telling the views of every step would slow the tracker down
 
 
 class Session:
@@ -50,6 +52,7 @@ class Session:
         self._loading: Job[Source] | None = None
         self._saving: list[Job[None]] = []
         self._seen: object = None
+        self._since_news = 0.0
         self._reach = 1.0
 
     # Opening, running and saving
@@ -77,8 +80,8 @@ class Session:
         """Runs the draft."""
         source, draft = self.source, self.editor.draft
         if source and draft and (settings := draft.settings):
-            start = lambda made: self._start(made, keep_draft=True)  # noqa: E731
-            self._load("Preparing the run", lambda: source.with_settings(settings, seed), start)
+            work = partial(source.with_settings, settings, seed)
+            self._load("Preparing the run", work, partial(self._start, keep_draft=True))
 
     def _load(self, label: str, work: Callable[[], Source], then: Callable[[Source], None]) -> None:
         def prepared() -> Source:
@@ -134,7 +137,9 @@ class Session:
             metrics = run.scores.summary() if run.scores else {}
             write_run(folder, source.reports, outcome, source.truth, source.seed, metrics)
 
-        done = lambda _: self.tell(f"Saved the run in {folder}")  # noqa: E731
+        def done(_: None) -> None:
+            self.tell(f"Saved the run in {folder}")
+
         self._saving.append(Job("Saving the run", write, done, must_finish=True))
         self.tell()
 
@@ -163,11 +168,14 @@ class Session:
         """Takes in the background's work, and lets `seconds` of real time pass."""
         if (job := self._loading) and job.is_done:
             self._loading = None
-            self.tell(error=job.finish())
+            self.error = job.finish() or self.error
+            self.progressed.emit()
         if self._saving and all(job.is_done for job in self._saving):
             self.finish_saving()
-        if (key := self.progress_key) != self._seen:
-            self._seen = key
+        self._since_news += seconds
+        is_due = self._since_news >= _NEWS_PERIOD or not self.is_busy
+        if is_due and (key := self.progress_key) != self._seen:
+            self._seen, self._since_news = key, 0.0
             self._on_progress()
         behind = [run for run in self.runs[1:] if not run.is_over]
         limit = min((run.times[-1] if len(run) else -math.inf for run in behind), default=math.inf)
@@ -232,6 +240,8 @@ class Session:
             return None
         run = self.runs[side]
         step = matching_step(self.playback.step, self.run.times, run.times)
+        if step is None and run.state is State.FINISHED and len(run):
+            step = len(run) - 1
         if step is None:
             self._moments.pop(side, None)
         elif side not in self._moments or self._moments[side].step != step:
@@ -247,9 +257,9 @@ class Session:
         """All that a map draws, from the bottom up."""
         if scene := self.scene(side, plane):
             for layer in Layer:
+                if layer is Layer.IDS and side == self.selection.side and not self.editor.is_active:
+                    yield from self.selection.shapes(scene)
                 yield from scene.shapes(layer) if layer in self.layers else ()
-            if side == self.selection.side and not self.editor.is_active:
-                yield from self.selection.shapes(scene)
 
     def placard(self, side: int) -> str:
         """Why a map is empty, if it is."""
@@ -281,7 +291,7 @@ class Session:
         return {layer for layer, is_absent in lacks.items() if is_absent}
 
     def show_layer(self, layer: Layer, shown: bool) -> None:
-        self.layers.add(layer) if shown else self.layers.discard(layer)
+        self.layers = self.layers | {layer} if shown else self.layers - {layer}
         self.changed.emit()
 
     def fit(self) -> None:

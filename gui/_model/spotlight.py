@@ -47,7 +47,7 @@ class Spotlight:
 
     def details(self) -> Iterator[Shape]:
         """The lanes' reports. A bearing is a short stroke of its line, beside the track."""
-        lanes, labels = self._account.lanes, []
+        lanes, labels = self._account.lanes, {}
         for lane, points in zip(lanes, self._points, strict=True):
             own = {
                 n: cell
@@ -69,8 +69,8 @@ class Spotlight:
                 else:
                     yield Lines(self._stroke(lane, column, point), ink, 0.8, width=1.6)
                 if lane is not lanes[0] or column in self._disputed:
-                    labels.append(Labels(point, [str(cell.report)], "text", below=True))
-        yield from labels
+                    labels[cell.report] = Labels(point, [str(cell.report)], "text", below=True)
+        yield from labels.values()
 
     @cached_property
     def extent(self) -> Floats | None:

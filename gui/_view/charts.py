@@ -43,7 +43,7 @@ class _Axis(pg.AxisItem):
         self.setStyle(tickFont=theme.font(0.82))
 
     def tickValues(self, low: float, high: float, size: float) -> list[tuple[float, list[float]]]:
-        least = max((high - low) * self._room / max(size, 1), self._least)
+        least = max((high - low) * min(self._room / max(size, 1), 1 / 3), self._least)
         step = words.time_step(least, self._write is words.moment and words.is_calendar(low))
         return [(step, words.multiples(step, low, high))]
 

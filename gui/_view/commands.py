@@ -143,7 +143,10 @@ class Commands:
         playback.go_to(playback.step + (int(steps) or (1 if share > 0 else -1)))
 
     def _toggle_comparison(self) -> None:
-        self._session.stop_comparing() if len(self._session.runs) == 2 else self._session.compare()
+        if len(self._session.runs) == 2:
+            self._session.stop_comparing()
+        else:
+            self._session.compare()
 
     def _refresh(self) -> None:
         session, editor, draft = self._session, self._session.editor, self._session.editor.draft

@@ -102,7 +102,8 @@ class Drawing:
         if lines.fill:
             self._fill(lines, pixels)
         ink = lines.ink if isinstance(lines.ink, str) else np.repeat(lines.ink, pixels.shape[1] - 1)
-        width = lines.width if np.count_nonzero(shown) < _MANY_SEGMENTS else 1.0
+        # Width 0 is one dot of the screen, which Qt draws by a far quicker way.
+        width = lines.width if np.count_nonzero(shown) < _MANY_SEGMENTS else 0
         style = Qt.PenStyle.DashLine if lines.dashed else Qt.PenStyle.SolidLine
         for colour, items in self._inks(ink, shown, lines.opacity):
             painter.setPen(QPen(colour, width, style, Qt.PenCapStyle.FlatCap))
@@ -147,10 +148,11 @@ class Drawing:
                     break
 
     def _thinned(self, pixels: Floats) -> list[int]:
-        """The labels in view; in a crowd, the first in each cell of a grid."""
+        """The labels in view; in a crowd, the first in each cell of a coarse enough grid."""
         [rows] = np.nonzero(self._in_view(pixels))
-        if len(rows) > _MOST_LABELS:
-            side = np.sqrt(np.prod(self._projection.size) / _MOST_LABELS)
+        side = 20
+        while len(rows) > _MOST_LABELS:
+            side *= 2
             across, down = (pixels[rows] // side).astype(int).T
             rows = rows[np.sort(np.unique(across * 1000 + down, return_index=True)[1])]
         return rows.tolist()

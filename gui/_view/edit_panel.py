@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtGui import QHideEvent, QShowEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QGridLayout, QLabel, QLineEdit, QSpinBox, QWidget
 
 from gui._model import form
@@ -23,6 +23,11 @@ from gui._view.widgets import (
 )
 
 _HINT = "Drag a square on the map to move a sensor or a waypoint."
+
+
+class _Choice(QComboBox):
+    def wheelEvent(self, event: QWheelEvent) -> None:
+        event.ignore()  # scrolling the form changes no value
 
 
 class Form(QWidget):
@@ -49,7 +54,7 @@ class Form(QWidget):
 
     def _input(self, field: form.Field) -> QLineEdit | QComboBox:
         if field.choices:
-            box = QComboBox()
+            box = _Choice()
             box.addItems(field.choices)
             box.textActivated.connect(partial(self._editor.enter, field.key))
             return box
@@ -150,6 +155,8 @@ class EditPanel(QWidget):
     def _show_form(self, draft: Draft) -> None:
         fields = form.fields(draft, self._editor.place)
         if (wanted := (draft, self._editor.place, [field.key for field in fields])) != self._built:
+            for entry in self.form.inputs.values():
+                entry.blockSignals(True)  # or, on losing the focus, it would write to the new table
             self._built, self.form = wanted, Form(self._session, fields)
             # The old form may be the one whose signal brought us here.
             old = self._area.takeWidget()

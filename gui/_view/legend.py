@@ -67,6 +67,7 @@ class Legend(QWidget):
             layout.addSpacing(9)
         layout.addStretch()
         session.changed.connect(self._refresh)
+        session.started.connect(self._dim_absent)
         self._refresh()
 
     def restyle(self) -> None:
@@ -84,7 +85,10 @@ class Legend(QWidget):
             self._session.show_layer(layer, shown)
 
     def _refresh(self) -> None:
-        absent = self._session.absent_layers
         for layer, box in self.boxes.items():
             box.setChecked(layer in self._session.layers)
+
+    def _dim_absent(self) -> None:
+        absent = self._session.absent_layers
+        for layer, box in self.boxes.items():
             box.setEnabled(layer not in absent)

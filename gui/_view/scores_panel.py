@@ -90,7 +90,9 @@ class ScoresPanel(Panel):
         self.table.verticalHeader().hide()
         self.table.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 7)
         header = self.table.horizontalHeader()
-        header.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        header.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        header.setMinimumSectionSize(10)
+        header.geometriesChanged.connect(self._share_width)
         header.setDefaultAlignment(Qt.AlignmentFlag.AlignRight)
         header.setHighlightSections(False)
         self.table.sortByColumn(0, Qt.SortOrder.AscendingOrder)
@@ -121,7 +123,17 @@ class ScoresPanel(Panel):
             self.chart.show_time(moment.picture.time)
         self._title.setText(f"Tracks so far{session.selection.where}")
         self.model.show(Roster(moment))
+        self._share_width()
         self._mark_subject()
+
+    def _share_width(self) -> None:
+        """Each column gets what its text needs, and an equal part of the rest."""
+        needs = [
+            *map(self.table.fontMetrics().horizontalAdvance, self.model.roster.longest_texts())
+        ]
+        spare = max((self.table.viewport().width() - sum(needs)) // len(needs), 10)
+        for index, need in enumerate(needs):
+            self.table.setColumnWidth(index, need + spare)
 
     def _draw_scores(self) -> None:
         runs = self.session.runs

@@ -99,6 +99,7 @@ QToolButton:checked, QToolButton:pressed, QPushButton:pressed { background: $tin
 QToolButton[role="primary"] { background: $accent; border-color: $accent; color: $canvas; }
 QToolButton:disabled, QPushButton:disabled { color: $truth; background: transparent;
     border-color: $border; }
+QFileDialog QToolButton { padding: 1px; }
 QToolButton::menu-indicator { image: none; }
 QCheckBox::indicator { width: 8px; height: 8px; padding: 2px; border: 1px solid $truth;
     border-radius: 3px; background-clip: content; }

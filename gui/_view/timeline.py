@@ -29,12 +29,18 @@ class Timeline(QWidget):
         self._row_height = self.fontMetrics().height() - 1
         self._left = self.fontMetrics().horizontalAdvance("revisions") + 16
         self._bar = len(ROWS) * self._row_height + 7
-        self._backdrop, self._backdrop_key = QPixmap(), ()
+        self._backdrop = QPixmap()
+        self._backdrop_key: object = None
         self.setFixedHeight(self._bar + self._row_height + 9)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         self.setCursor(Qt.CursorShape.PointingHandCursor)
         session.changed.connect(self.update)
-        session.progressed.connect(self.update)
+        session.started.connect(self._redraw)
+        session.progressed.connect(self._redraw)
+
+    def _redraw(self) -> None:
+        self._backdrop_key = None
+        self.update()
 
     def x_of(self, times: float | Floats) -> Floats:
         first, last = self._session.run.span
@@ -59,10 +65,9 @@ class Timeline(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         if not self._session.runs:
             return
-        run, colours = self._session.run, theme.current()
-        key = (run.serial, len(run), run.is_over, self.width(), self.devicePixelRatioF(), colours)
-        if key != self._backdrop_key:
-            self._backdrop, self._backdrop_key = self._draw_backdrop(), key  # type: ignore[assignment]
+        colours = theme.current()
+        if (key := (self.width(), self.devicePixelRatioF(), colours)) != self._backdrop_key:
+            self._backdrop, self._backdrop_key = self._draw_backdrop(), key
         with QPainter(self) as painter:
             painter.drawPixmap(0, 0, self._backdrop)
             if moment := self._session.moment(0):
@@ -106,10 +111,10 @@ class Timeline(QWidget):
         painter.drawLine(QLineF(self._left, y, self.width() - 10, y))
         steps = run.events_of_kind(kind)["step"]
         counts = np.bincount((self.x_of(run.times[steps]) // 2).astype(int))
+        strengths = 0.45 + 0.55 * counts / counts.max(initial=1)
         for x in np.flatnonzero(counts).tolist():
-            strength = 0.45 + 0.55 * counts[x] / counts.max()
             painter.fillRect(
-                QRectF(2 * x, y - half + 2, 2, 2 * half - 3), colours.colour(ink, strength)
+                QRectF(2 * x, y - half + 2, 2, 2 * half - 3), colours.colour(ink, strengths[x])
             )
 
     def _draw_ticks(self, painter: QPainter) -> None:

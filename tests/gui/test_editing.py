@@ -6,6 +6,7 @@ import pytest
 from gui._model import form
 from gui._model.draft import Draft
 from gui._model.editor import Tool
+from gui._model.session import Session
 from sim import bundled_scenarios, load_scenario, simulate
 
 
@@ -141,3 +142,13 @@ def test_a_sensor_of_another_kind_sheds_the_old_noise(melee):
     form.enter(draft, ("sensor", 0), "kind", "position")
     assert draft.settings.sensor[0].kind == "position"
     assert "sigma_bearing" not in [field.key for field in form.fields(draft, ("sensor", 0))]
+
+
+def test_changes_made_while_a_file_is_opening_are_kept(melee, worlds, settle):
+    session = Session()
+    session.show(melee)
+    session.open(worlds / "space.toml")
+    session.editor.enter("max_speed", "77")
+    settle(session).close()
+    assert (session.source, session.editor.draft.settings.tracker.max_speed) == (melee, 77)
+    assert "was not opened" in session.error

@@ -3,8 +3,10 @@
 import csv
 import functools
 import json
+import re
 import shutil
 import threading
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -13,7 +15,7 @@ from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QLabel
 
 from crossfix.__main__ import main
-from gui import _platform
+from gui import _app, _platform
 from gui._model import run as run_module
 from gui._model.moment import Subject
 from gui._model.shapes import Layer
@@ -238,3 +240,20 @@ def test_a_missing_system_library_names_its_package(library, package, monkeypatc
     monkeypatch.setattr(_platform, "CDLL", load)
     assert crossfix("demo") == 2
     assert f"apt-get install {package} " in capsys.readouterr().err
+
+
+def test_the_manuals_commands_open_what_they_say(folder, tmp_path, monkeypatch):
+    manual = (Path(__file__).parents[2] / "docs" / "window.md").read_text(encoding="utf-8")
+    shutil.copytree(folder, tmp_path / "out")
+    shutil.copy(folder / "reports.csv", tmp_path / "plots.csv")
+    shutil.copy(folder / "setup.toml", tmp_path)
+    monkeypatch.chdir(tmp_path)
+    opened = []
+    monkeypatch.setattr(_platform, "has_display", lambda: True)
+    monkeypatch.setattr(_platform, "check_libraries", lambda on_screen: None)
+    monkeypatch.setattr(_app, "show", lambda source, at: opened.append((source.title, source.seed)))
+    for line in re.findall(r"^crossfix ([^#\n]*)", manual, re.MULTILINE):
+        if "--screenshot" not in line:
+            assert crossfix(*line.split()) == 0
+    assert opened == [("demo", 0), ("swarm", 3), ("out", 0), ("plots.csv", None)]
+    assert all(name in manual for name in _platform.OFFSCREEN_PACKAGES + _platform.X11_PACKAGES)
