@@ -7,6 +7,7 @@ import typer
 
 from crossfix._console import announce_compilation, print_figures, progress_bar, remark
 from crossfix._options import OutFolder, Overrides, ReportsFile, Seed
+from crossfix._scores import metrics
 
 if TYPE_CHECKING:
     from tracker._setup import Setup
@@ -66,17 +67,13 @@ def _track_into(
     announce_compilation()
     with progress_bar("Tracking") as advance:
         outcome = _run.track(setup, reports, lambda step: advance(step.progress))
-    metrics = {}
-    if truth is not None:
-        from sim import score
-
-        metrics = score(outcome.tracks, truth, setup.score.cutoff).summary()
-    summary = write_run(folder, reports, outcome, truth, seed, metrics)
+    scores = {} if truth is None else metrics(outcome.tracks, truth, setup.score.cutoff)
+    summary = write_run(folder, reports, outcome, truth, seed, scores)
     figures = {name: summary[name] for name in ("reports", "tracks", "tracking_seconds")}
     biases = {
         f"bearing_bias {name}": bias for name, bias in summary.get("bearing_bias", {}).items()
     }
-    print_figures(figures | metrics | biases)
+    print_figures(figures | scores | biases)
     if "note" in summary:
         remark(summary["note"])
     remark(f"Wrote {folder}. To watch it: crossfix gui {folder}")

@@ -2,12 +2,15 @@
 
 import json
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from crossfix._console import print_figures
+from crossfix._console import print_figures, remark
 from crossfix._options import AsJson
+
+if TYPE_CHECKING:
+    from tracker._tables import Trajectories
 
 
 def score(
@@ -20,13 +23,24 @@ def score(
     as_json: AsJson = False,
 ) -> None:
     """Score tracks against the truth: GOSPA and IDF1."""
-    import sim
     from tracker._files import read_tracks_and_truth, validate
     from tracker._setup import ScoreSettings
 
     validate(ScoreSettings, {"cutoff": cutoff}, "--cutoff")
-    summary = sim.score(*read_tracks_and_truth(tracks, truth), cutoff).summary()
+    summary = metrics(*read_tracks_and_truth(tracks, truth), cutoff)
     if as_json:
         print(json.dumps(summary))
     else:
         print_figures(summary)
+
+
+def metrics(tracks: "Trajectories", truth: "Trajectories", cutoff: float) -> dict[str, Any]:
+    """The scores, with a warning if the two seem to be on different clocks."""
+    import numpy as np
+
+    import sim
+
+    if len(tracks) and len(truth) and not np.isin(truth.time.round(3), tracks.time.round(3)).any():
+        spans = (f"{table.time[0]:.15g} to {table.time[-1]:.15g}" for table in (tracks, truth))
+        remark("warning: the tracks ({}) and the truth ({}) share no time".format(*spans))
+    return sim.score(tracks, truth, cutoff).summary()

@@ -125,6 +125,13 @@ def test_bad_input_exits_2_and_writes_nothing(crossfix, line, message):
     assert (result.out, contents(".")) == ("", before)
 
 
+def test_score_warns_of_different_clocks(crossfix):
+    Path("a.csv").write_text("time,track,x,y\n0,1,0,0\n")
+    Path("b.csv").write_text("time,target,x,y\n2024-03-31,1,0,0\n")
+    assert "share no time" in crossfix("score a.csv b.csv --cutoff 9").err
+    assert crossfix("score a.csv a.csv --cutoff 9").err == ""
+
+
 def test_a_users_file_stops_the_run_before_the_work(crossfix, monkeypatch):
     write_input(range(3))
     Path("in.csv").rename("reports.csv")

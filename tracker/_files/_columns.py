@@ -178,7 +178,7 @@ class Columns:
     def _unit(self, key: str, index: int, settings: Column) -> tuple[str | None, float]:
         heading = self._table.header[index]
         spelling = settings.unit or split_heading(heading)[1]
-        if spelling is None or key in ("date", "sensor"):
+        if spelling is None or quantity_of(key) is None:
             return None, 1.0
         if unit := find_unit(spelling, key):
             return unit

@@ -46,7 +46,7 @@ def read_table(path: StrPath, is_heading: Callable[[str], bool] | None = None) -
     if not text or text.isspace():
         raise InputError(f"{path}: the file is empty")
     layout = _find_layout(text, is_heading)
-    blocks = [(np.empty((0, layout.width), _TEXT), np.empty(0, np.int64))]
+    blocks: list[tuple[Cells, Ints]] = [(np.empty((0, layout.width), _TEXT), np.empty(0, np.int64))]
     cells_left = 10 * len(text) + _CHUNK_CELLS
     for rows, lines in _chunks(text, layout, str(path)):
         cells_left -= len(rows) * layout.width

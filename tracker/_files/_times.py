@@ -23,7 +23,7 @@ _CLOCK = re.compile(
     r"(?P<zone>(?:Z|UTC|GMT)?\s*(?:(?P<sign>[-+])(?P<east>\d\d?):?(?P<east_minutes>[0-5]\d)?)?)",
     re.IGNORECASE,
 )
-_COMPACT = re.compile(r"((?:19|20)\d{6})T?(\d\d)(\d\d)(\d\d)(.*)")
+_COMPACT = re.compile(r"((?:19|20)\d{6})T?(\d\d)(\d\d)(\d\d)(\D.*|)")
 _DATE_FORMATS = (
     *("%Y-%m-%d", "%Y/%m/%d", "%Y.%m.%d", "%Y%m%d", "%d.%m.%Y", "%d.%m.%y"),
     *(f"%{a}{s}%{b}{s}%{y}" for y in "Yy" for s in "/-" for a, b in ("dm", "md")),

@@ -10,6 +10,7 @@ from tracker._files._geography import Origin, middle, read_places, refuse_distan
 from tracker._files._table import Table
 from tracker._files._text import StrPath
 from tracker._files._times import read_times
+from tracker._limits import MAX_NAME_LENGTH
 from tracker._setup import AXES
 from tracker._tables import Trajectories
 
@@ -51,6 +52,8 @@ def _trajectories(
     if field is None:
         raise InputError(f"{table.path}: no column 'target' or 'track' to say whose each row is")
     table.refuse(table.cells[:, field.index] == "", field.index, "names nothing")
+    too_long = np.strings.str_len(table.cells[:, field.index]) > MAX_NAME_LENGTH
+    table.refuse(too_long, field.index, f"is longer than the limit of {MAX_NAME_LENGTH} characters")
     labels, codes = table.labels(field.index)
     order = np.lexsort((codes, time))
     repeated = np.zeros(len(table), dtype=bool)

@@ -4,7 +4,7 @@ import math
 import re
 
 # For each quantity: a unit's spellings, the usual one first, and its size in our own unit.
-_UNITS = {
+_UNITS: dict[str | None, dict[str, float]] = {
     "length": {
         "m metre metres meter meters": 1.0,
         "km kilometre kilometres kilometer kilometers": 1000.0,
@@ -42,24 +42,28 @@ _SPELLINGS = {
     }
     for quantity, units in _UNITS.items()
 }
-_ANGLES = ("bearing", "elevation", "latitude", "longitude")
+_QUANTITIES = {
+    "time": "time",
+    **dict.fromkeys(("x", "y", "z", "altitude", "range"), "length"),
+    **dict.fromkeys(("bearing", "elevation", "latitude", "longitude"), "angle"),
+}
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]*)[)\]]")
 _SUFFIXED = re.compile(r"(.+)[ _/.-]([^ _/.-]+)")
 
 
-def quantity_of(key: str) -> str:
-    """What one of our columns holds: "time", "angle" or "length"."""
-    return "time" if key == "time" else "angle" if key.endswith(_ANGLES) else "length"
+def quantity_of(key: str) -> str | None:
+    """What one of our columns measures; None for one that holds names or dates."""
+    return _QUANTITIES.get(key.removeprefix("sensor_"))
 
 
 def find_unit(spelling: str, key: str) -> tuple[str, float] | None:
     """A unit's usual name and its size, if it suits the column."""
-    return _SPELLINGS[quantity_of(key)].get(spelling.strip().casefold())
+    return _SPELLINGS.get(quantity_of(key), {}).get(spelling.strip().casefold())
 
 
 def unit_names(key: str) -> str:
     """The units that suit a column, for a message."""
-    return ", ".join(spellings.split()[0] for spellings in _UNITS[quantity_of(key)])
+    return ", ".join(spellings.split()[0] for spellings in _UNITS.get(quantity_of(key), ()))
 
 
 def plain(heading: str) -> str:

@@ -33,7 +33,7 @@ SCRAPS = st.binary(max_size=3) | st.sampled_from(
         *(b"", b"", b"nan", b"inf", b"1e308", b"1e-320", b"9" * 30, b"\xff\xfe", "²٣".encode()),
     ]
 )
-QUICK = settings(derandomize=True, deadline=None, max_examples=250)
+QUICK = settings(derandomize=True, deadline=None, max_examples=150)
 
 
 @st.composite

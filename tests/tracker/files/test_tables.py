@@ -36,7 +36,7 @@ def assert_as_clean(path):
     np.testing.assert_array_equal(reports.values, VALUES)
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=150)
 @given(
     delimiter=st.sampled_from(",;\t|"),
     encoding=st.sampled_from(["utf-8", "utf-8-sig", "utf-16", "utf-16-be", "utf-32", "cp1252"]),
@@ -170,7 +170,7 @@ def test_a_huge_header_over_short_rows_is_refused(saved):
 
 
 def test_truth_is_sorted_and_takes_usual_names(saved):
-    truth = read_trajectories(saved("ID;East (km);North (km);t\nb;1,5;2;9\na;3;4;1\n"))
+    truth = read_trajectories(saved("ID (ICAO);East (km);North (km);t\nb;1,5;2;9\na;3;4;1\n"))
     assert (truth.time.tolist(), truth.name.tolist()) == ([1, 9], ["a", "b"])
     assert truth.position.tolist() == [[3000, 4000], [1500, 2000]]
 

@@ -45,6 +45,7 @@ def test_iso_times_agree_with_datetime(times, moment, quarters):
 
 
 def test_milliseconds_give_the_very_seconds(times):
+    assert times("1901010101010000") == [1901010101.01]
     assert times("1452603731218") == times("1452603731.218") == times("2016-01-12 13:02:11.218")
 
 

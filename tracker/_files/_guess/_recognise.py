@@ -119,11 +119,14 @@ def _apply_units(table: Table, columns: dict[str, dict[str, Any]], units: Sequen
     for option in units:
         name, _, unit = (part.strip() for part in option.rpartition("="))
         keys = [
-            key for key, column in columns.items() if plain(name) in (key, plain(column["name"]))
+            key
+            for key, column in columns.items()
+            if quantity_of(key) and plain(name) in (key, plain(column["name"]))
         ]
         if not keys:
             raise InputError(
-                f"--unit {option}: expected COLUMN=UNIT, with one of {', '.join(columns)}"
+                f"--unit {option}: expected COLUMN=UNIT, with one of "
+                f"{', '.join(filter(quantity_of, columns))}"
             )
         if not find_unit(unit, keys[0]):
             raise InputError(f"--unit {option}: the unit must be one of {unit_names(keys[0])}")
@@ -213,9 +216,7 @@ def _check_units(table: Table, draft: Draft) -> None:
     unstated = {
         key: column
         for key, column in columns.items()
-        if key not in ("date", "sensor")
-        and "unit" not in column
-        and split_heading(column["name"])[1] is None
+        if quantity_of(key) and "unit" not in column and split_heading(column["name"])[1] is None
     }
     if "bearing" in unstated:
         field = _finder(table, columns).require("bearing")
