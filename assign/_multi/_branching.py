@@ -8,17 +8,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, leaf, subkernel
+from assign._compile import kernel, leaf, lesser, subkernel
 from assign._multi._basis import install, reset
 from assign._multi._packing import (
+    LOWER,
     NONE,
+    UPPER,
     Effort,
     Incumbent,
     Packing,
+    Unsigned,
     complete,
     cutoff,
     exhausted,
     offer,
+    restrict,
 )
 from assign._multi._simplex import (
     INFEASIBLE,
@@ -26,6 +30,7 @@ from assign._multi._simplex import (
     PAUSED,
     Simplex,
     certify,
+    drop_banned,
     optimise,
     start_simplex,
 )
@@ -34,6 +39,8 @@ from assign._types import Floats, Indices
 FRACTION = 1e-5  # values this near 0 or 1 are whole
 REFACTOR_PERIOD = 64  # nodes between rebuilds of the inverse, which shed its rounding errors
 DEEPEST = 400
+DIVE, BALANCE = 0.8, 0.5  # aims of the branching rule: for good answers, and for a small tree
+CALL_WORK = 100_000  # what it takes to set up a search
 
 
 class Path(NamedTuple):
@@ -42,7 +49,35 @@ class Path(NamedTuple):
     pair: Indices  # (depth, 2): the items branched on; the first is NONE in the second branch
     bound: Floats
     columns: Indices  # (depth, items): the basis...
-    price: Floats  # ...and the prices to go back to
+    price: Floats  # ...the prices...
+    last: Unsigned  # ...and the ends of the live lists to go back to
+
+
+def branch_among(
+    packing: Packing,
+    kept: Indices,
+    price: Floats,
+    best: Incumbent,
+    held: Indices,
+    ceiling: float,
+    aim: float,
+    effort: Effort,
+) -> float:
+    """Replace the incumbent's tuples `held` by cheaper ones from among `kept`, if there are any.
+
+    Returns the bound of `_branch_and_bound` on what those can cost.
+    """
+    part, former = restrict(packing, kept)
+    to_beat = packing.cost[held].sum()
+    found = best._replace(taken=np.zeros(len(kept), np.bool_), bounds=np.array([-np.inf, to_beat]))
+    effort.work[0] -= CALL_WORK
+    floor = _branch_and_bound(part, price[former], found, ceiling, aim, effort)
+    if found.bounds[UPPER] < to_beat:
+        best.taken[held] = False
+        best.taken[kept] = found.taken
+        best.bounds[UPPER] += found.bounds[UPPER] - to_beat
+        best.bounds[LOWER] = best.bounds.min()
+    return floor
 
 
 @subkernel
@@ -96,15 +131,15 @@ def _choose_pair(simplex: Simplex, aim: float) -> tuple[int, int]:
 
 @leaf
 def _branch(simplex: Simplex, one: int, other: int, together: bool, level: int) -> None:
-    first, user, banned, count = simplex.first, simplex.user, simplex.banned, simplex.row
+    (first, last, user), banned, count = simplex.live, simplex.banned, simplex.row
     tuples = len(simplex.packing.cost)
     for i in (one, other):
         if together and banned[tuples + i] == 0:
             banned[tuples + i] = level
-        for cell in range(first[i], first[i + 1]):
+        for cell in range(first[i], last[i]):
             count[user[cell]] += 1
     for i in (one, other):
-        for cell in range(first[i], first[i + 1]):
+        for cell in range(first[i], last[i]):
             k = user[cell]
             if count[k] == (1 if together else 2) and banned[k] == 0:
                 banned[k] = level
@@ -116,8 +151,9 @@ def _ban_costly(simplex: Simplex, room: float, level: int) -> float:
     """Ban the columns whose reduced cost alone exceeds the room. Returns the least of those."""
     reduced, banned, least = simplex.reduced, simplex.banned, np.inf
     for k in range(len(banned)):
-        if banned[k] == 0 and reduced[k] > room:
-            banned[k], least = level, min(least, reduced[k])
+        costly = (banned[k] == 0) & (reduced[k] > room)
+        banned[k] = level if costly else banned[k]
+        least = lesser(least, reduced[k] if costly else np.inf)
     return least
 
 
@@ -129,18 +165,19 @@ def _go_back(simplex: Simplex, path: Path, depth: int) -> int:
         banned[k] = banned[k] if banned[k] <= depth + 1 else 0
     for i in range(len(simplex.price)):
         simplex.price[i] = path.price[depth, i]
+    for i in range(len(simplex.live.last)):
+        simplex.live.last[i] = path.last[depth, i]
     certify(simplex)
     return install(simplex.packing, simplex.basis, path.columns[depth])
 
 
 @kernel
-def branch_and_bound(
+def _branch_and_bound(
     packing: Packing, price: Floats, best: Incumbent, ceiling: float, aim: float, effort: Effort
 ) -> float:
     """Improve the incumbent, looking only below the ceiling and starting from these prices.
 
-    Returns a bound on every answer that was passed over, or −inf if the effort ran out. An aim near
-    1 dives for good answers, and one of 0.5 makes a smaller tree.
+    Returns a bound on every answer that was passed over, or −inf if the effort ran out.
     """
     simplex, items = start_simplex(packing, price), len(price)
     path = Path(
@@ -148,6 +185,7 @@ def branch_and_bound(
         np.empty(DEEPEST),
         np.empty((DEEPEST, items), np.int64),
         np.empty((DEEPEST, items)),
+        np.empty((DEEPEST, items + 1), np.uint32),
     )
     floor, depth, nodes, rebuilt = np.inf, np.int64(0), 0, 0
     while not exhausted(effort):
@@ -155,7 +193,7 @@ def branch_and_bound(
         status, bound = optimise(simplex, limit, effort.work[0], effort)
         if status == PAUSED:
             break
-        effort.work[0] -= 2 * len(packing.item) + 6 * len(simplex.reduced) + 1000
+        effort.work[0] -= len(simplex.reduced) + 30 * items + 500
         one = other = np.int64(NONE)
         if status != INFEASIBLE:
             bound = certify(simplex)
@@ -172,6 +210,8 @@ def branch_and_bound(
             path.pair[depth, 0], path.pair[depth, 1], path.bound[depth] = one, other, bound
             for i in range(items):
                 path.columns[depth, i], path.price[depth, i] = simplex.basis.column[i], price[i]
+            for i in range(items + 1):
+                path.last[depth, i] = simplex.live.last[i]
         else:
             floor, one = min(floor, bound), NONE
             while one == NONE:
@@ -187,4 +227,5 @@ def branch_and_bound(
             effort.work[0] -= _go_back(simplex, path, depth)
         depth += 1
         _branch(simplex, one, other, together, depth + 1)
+        effort.work[0] -= drop_banned(simplex)
     return -np.inf

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, subkernel
+from assign._compile import kernel
 from assign._multi._branching import round_off
 from assign._multi._clusters import Clusters, Table, lay_out
-from assign._multi._history import ITERATIONS, History, next_cluster, note
+from assign._multi._history import History, new_history, next_cluster, note
 from assign._multi._packing import (
     LOWER,
     UPPER,
@@ -24,8 +24,7 @@ from assign._multi._simplex import OPTIMAL, PAUSED, certify, optimise, start_sim
 from assign._types import Flags, Floats, Indices
 
 SIMPLEX_ITEMS = 1500  # beyond this the inverse outgrows the cache, and relaxation is quicker
-SIMPLEX_WORK = 4000  # per cell of a cluster
-LEAST_CELLS = 3000  # smaller clusters get the budgets of this size
+LEAST_WORK, CELL_WORK, ITEM_WORK = 3_000_000, 100, 300  # the last is per entry of the inverse
 
 UNPRICED, PRICED, CLOSED = range(3)
 
@@ -39,7 +38,7 @@ class Answer(NamedTuple):
     stage: Indices  # of each cluster
 
 
-@subkernel
+@kernel
 def new_incumbent(costs: Floats, gap: float) -> Incumbent:
     whole = True
     for cost in costs:
@@ -51,8 +50,8 @@ def new_incumbent(costs: Floats, gap: float) -> Incumbent:
     return best
 
 
-@subkernel
-def _pivot(
+@kernel
+def pivot(
     packing: Packing, price: Floats, best: Incumbent, effort: Effort, history: History
 ) -> bool:
     """Find the best prices by the simplex method. Returns whether the effort sufficed."""
@@ -67,8 +66,6 @@ def _pivot(
             break
         note(history, min(bound, best.bounds[UPPER]), best.bounds[UPPER])
         pivots += 1 + pivots // 16
-    for i in range(len(price)):
-        price[i] = max(price[i], 0.0)
     bound = certify(simplex)
     if status == OPTIMAL:
         round_off(packing, simplex, best)
@@ -81,7 +78,7 @@ def pivot_clusters(
     table: Table, clusters: Clusters, begin: int, end: int, gap: float, halt: Flags, answer: Answer
 ) -> Floats:
     """Price the clusters begin:end. Returns how their bounds changed in each iteration."""
-    history = History(np.zeros((ITERATIONS, 2)), np.zeros(2), np.zeros(2, np.int64))
+    history = new_history()
     effort = Effort(np.zeros(1, np.int64), halt)
     for cluster in range(begin, end):
         first, last = clusters.first[cluster], clusters.first[cluster + 1]
@@ -102,8 +99,8 @@ def pivot_clusters(
             best, price = new_incumbent(packing.cost, gap), np.empty(items)
             for i in range(items):
                 price[i] = answer.price[clusters.item[first + i]]
-            effort.work[0] = SIMPLEX_WORK * max(len(packing.item), LEAST_CELLS)
-            priced = _pivot(packing, price, best, effort, history)
+            effort.work[0] = LEAST_WORK + CELL_WORK * len(packing.item) + ITEM_WORK * items**2
+            priced = pivot(packing, price, best, effort, history)
             answer.stage[cluster] = CLOSED if is_closed(best) else PRICED if priced else UNPRICED
             for k in range(len(rows)):
                 answer.taken[rows[k]] = best.taken[k]

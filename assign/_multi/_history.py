@@ -2,7 +2,9 @@
 
 from typing import NamedTuple
 
-from assign._compile import leaf
+import numpy as np
+
+from assign._compile import kernel, leaf
 from assign._types import Floats, Indices
 
 ITERATIONS = 128  # later progress is counted in the last row
@@ -14,6 +16,11 @@ class History(NamedTuple):
     change: Floats  # (ITERATIONS, 2)
     noted: Floats  # the current cluster's latest bounds
     clock: Indices  # the current cluster's iteration, and the most that any cluster took
+
+
+@kernel
+def new_history() -> History:
+    return History(np.zeros((ITERATIONS, 2)), np.zeros(2), np.zeros(2, np.int64))
 
 
 @leaf

@@ -109,10 +109,13 @@ def reduce_costs(packing: Packing, price: Floats, reduced: Floats) -> None:
 
 @kernel
 def users_of(packing: Packing) -> tuple[Unsigned, Unsigned]:
-    """The transpose (first, user): item i is in the tuples user[first[i]:first[i + 1]]."""
+    """The transpose (first, user): item i is in the tuples user[first[i]:first[i + 1]].
+
+    It ends with one more list, of all the tuples.
+    """
     start, item = packing.start, packing.item
     first = np.zeros(len(packing.dimension) + 2, np.uint32)
-    user = np.empty(len(item), np.uint32)
+    user = np.empty(len(item) + len(packing.cost), np.uint32)
     for i in item:
         first[i + 2] += 1
     for i in range(2, len(first)):
@@ -122,10 +125,12 @@ def users_of(packing: Packing) -> tuple[Unsigned, Unsigned]:
         for cell in range(start[k], start[k + 1]):
             user[slot[item[cell]]] = k
             slot[item[cell]] += 1
+        user[len(item) + k] = k
+    first[-1] = len(user)
     return first, user
 
 
-@subkernel
+@kernel
 def holders(packing: Packing, taken: Flags) -> Indices:
     """The taken tuple that holds each item, or NONE."""
     holder = np.full(len(packing.dimension), NONE)
@@ -160,7 +165,7 @@ def complete(packing: Packing, taken: Flags, rank: Floats) -> None:
 
 @kernel
 def restrict(packing: Packing, kept: Indices) -> tuple[Packing, Indices]:
-    """The problem of the tuples `kept`, which ascend, and the former number of each of its items."""
+    """The problem of the tuples `kept`, which ascend, and its items' former numbers."""
     start, item = packing.start, packing.item
     number = np.zeros(len(packing.dimension), np.int64)
     cells = 0

@@ -1,19 +1,19 @@
 """The planar problem: the cheapest Latin square.
 
-Tabu search finds a square. The bound, and for small squares the proof, come from the packing problem
-whose items are the lines of the cube, with a reward for every entry taken.
+Tabu search finds a square. The bound, and for small squares the proof, come from the packing
+problem whose items are the lines of the cube, with a reward for every entry taken.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from assign._multi._cube import PATIENCE, final_bound, nothing_found, subtract_minima
 from assign._multi._multidimensional import Selection, select
-from assign._multi._packing import ROUNDING
-from assign._multi._solve import deadline
+from assign._multi._solve import deadline, run_all
 from assign._multi._table import as_costs, as_time_limit
 from assign._multi._tabu import cyclic_start, tabu_search
 from assign._types import Flags, Floats, Indices
@@ -64,38 +64,41 @@ def planar(cube: ArrayLike, time_limit: float | None = None) -> PlanarAssignment
 def _search(excess: Floats, halt: Flags, timed: bool) -> tuple[Indices, float]:
     """The best square found, and its gap."""
     n, finite = len(excess), excess[excess < np.inf]
-    dearest = n * n * float(finite.max())
-    # Costs beyond `outlandish` stand for "forbidden", and would drown the others in a sum.
-    levels = np.unique(finite[finite > 1e-9 * np.median(finite)])
-    ordinary = levels[:-1][levels[1:] > 1e6 * levels[:-1]]
-    outlandish = float(np.ceil(n * n * ordinary[-1] if len(ordinary) else dearest)) * 2 or 1.0
-    views = cyclic_start(np.minimum(excess, outlandish))
-
+    dearest, ceiling = n * n * float(finite.max()), _ceiling(finite, n * n)
+    views = cyclic_start(np.minimum(excess, ceiling))
     if n <= LARGEST_EXACT:
         square, lower = tabu_search(views, n**4, halt), 0.0
     else:
-        with ThreadPoolExecutor(1) as pool:
-            reward = float(np.quantile(finite, 0.75, method="higher"))
-            bound = pool.submit(_pack, excess, min(2 * reward, outlandish), halt, 0)
-            square = tabu_search(views, 2**62 if timed else max(TABU_WORK // n**3, 3 * n * n), halt)
-            lower = bound.result()[1]
+        moves = 2**62 if timed else max(TABU_WORK // n**3, 3 * n * n)
+        reward = min(2 * float(np.quantile(finite, 0.75)), ceiling)
+        jobs: list[Any] = [
+            partial(tabu_search, views, moves, halt),
+            partial(_pack, excess, reward, halt, 0),
+        ]
+        square, (_, lower) = run_all(jobs, halt, threaded=True)
+        if (upper := _cost(excess, square)) < np.inf:
+            return square, upper - lower
 
-    if n <= LARGEST_EXACT or _cost(excess, square) == np.inf:
-        for ceiling in (outlandish, 2 * dearest):
-            upper = _cost(excess, square)
-            # Each empty cell forfeits the reward, so no partial square can beat the incumbent.
-            reward = min(2 * upper, ceiling)
-            found, bound_now = _pack(excess, reward, halt, np.inf if timed else PATIENCE, square)
-            lower = max(lower, bound_now)
-            if len(found.chosen) == n * n:
-                square = (found.chosen % n).reshape(n, n)
-            if len(found.chosen) == n * n or found.gap > 0 or reward >= 2 * min(upper, dearest):
-                break
-        if _cost(excess, square) - lower <= ROUNDING * n * n * reward:
-            return square, 0.0
-    if _cost(excess, square) == np.inf:
+    # Each empty cell forfeits the reward, so one above the incumbent's cost rules them out.
+    for limit in (ceiling, 2 * dearest + ceiling):
+        reward = min(2 * _cost(excess, square), limit)
+        found, bound = _pack(excess, reward, halt, np.inf if timed else PATIENCE, square)
+        if len(found.chosen) == n * n:
+            return (found.chosen % n).reshape(n, n), found.gap
+        lower = max(lower, bound)
+        if found.gap > 0 or reward < limit:
+            break
+    if (upper := _cost(excess, square)) == np.inf:
         raise nothing_found(proven=lower > dearest)
-    return square, _cost(excess, square) - lower
+    return square, upper - lower
+
+
+def _ceiling(finite: Floats, cells: int) -> float:
+    """More than any square costs, unless it has an entry like 1e18 that stands for "forbidden"."""
+    levels = np.unique(finite[finite > 0])
+    below_a_leap = levels[:-1][levels[1:] > 1e6 * levels[:-1]]
+    ordinary = below_a_leap[-1] if len(below_a_leap) else levels.max(initial=0)
+    return float(2.0 ** np.frexp(cells * ordinary)[1])
 
 
 def _pack(

@@ -125,6 +125,8 @@ def relax(
     row, col = _column(packing, every, order[0]), _column(packing, every, order[1])
     trial, mean = np.zeros(items), np.zeros(items)
     reduced, excess = np.empty(len(every)), np.empty(items)
+    gainful, gain = np.empty(len(every), np.int64), np.empty(len(every))
+    ends = np.empty((2, len(every)), np.int64)
     priced = np.empty(items, np.bool_)
     for i in range(items):
         priced[i] = packing.dimension[i] != order[0] and packing.dimension[i] != order[1]
@@ -135,12 +137,22 @@ def relax(
         for i in range(items):
             trial[i] = max(price[i] + step * mean[i], 0.0) if priced[i] else 0.0
         reduce_costs(packing, trial, reduced)
-        taken, dual = match(row, col, reduced, items)
+        count = 0
+        for k in range(len(every)):
+            gainful[count], gain[count], ends[0, count], ends[1, count] = (
+                k,
+                reduced[k],
+                row[k],
+                col[k],
+            )
+            count += reduced[k] < 0
+        taken, dual = match(ends[0, :count], ends[1, :count], gain[:count], items)
         for i in range(items):
             bound -= trial[i]
             excess[i] = -1.0
-        for k in every:
-            if taken[k]:
+        for at in range(count):
+            if taken[at]:
+                k = gainful[at]
                 bound += reduced[k]
                 for cell in range(start[k], start[k + 1]):
                     excess[item[cell]] += 1.0

@@ -1,41 +1,33 @@
-"""Work on a cluster that the first pass left open: better answers, and better bounds.
-
-Every step hands a subset of the tuples to branch and bound. A proof takes all that the prices do
-not rule out; a repair takes those around one spot of the answer.
-"""
+"""Work on a cluster that the first pass left open: better prices, answers and bounds."""
 
 from functools import cached_property
 
 import numpy as np
 
-from assign._multi._branching import branch_and_bound
+from assign._multi._branching import BALANCE, DIVE, branch_among
 from assign._multi._clusters import Clusters, Table, lay_out
-from assign._multi._first_pass import LEAST_CELLS, SIMPLEX_ITEMS, UNPRICED, Answer
-from assign._multi._history import ITERATIONS, History
-from assign._multi._neighbourhood import DRAWS, TOURNAMENT, neighbourhood
+from assign._multi._first_pass import SIMPLEX_ITEMS, UNPRICED, Answer, new_incumbent, pivot
+from assign._multi._history import new_history
 from assign._multi._packing import (
-    LOWER,
     UPPER,
     Effort,
-    Incumbent,
-    Packing,
-    Unsigned,
     cutoff,
     is_closed,
     offer,
     raise_bound,
     restrict,
-    users_of,
 )
 from assign._multi._relaxation import relax
+from assign._multi._repair import Repairer
+from assign._multi._walk import wander
 from assign._types import Flags, Floats, Indices
 
-RELAXATION_WORK = 600  # per cell of the cluster
-SEARCH_WORK = 300
-DIVE_TUPLES, REPAIR_TUPLES = 8, 40  # per item: the cheapest tuples, which these steps look at
-REPAIR_WORK = 2_000_000  # what one repair may take; neighbourhoods are sized to fit it
-CALL_WORK = 100_000  # the cost of a step that does nothing
-DIVE, BALANCE = 0.8, 0.5  # aims of the branching rule
+# Budgets of work, per cell of the cluster. Small clusters count as having LEAST_CELLS.
+ROUGH_WORK, RELAXATION_WORK, SIFTING_WORK, SEARCH_WORK = 200, 600, 4000, 500
+LEAST_CELLS = 10_000
+# How many of the cheapest tuples each step looks at, per item.
+DIVE_TUPLES, SIFTED_TUPLES, WALK_TUPLES, REPAIR_TUPLES = 8, 16, 16, 40
+WIDENING = 1.2  # of the reach, from one proof to the next
 
 
 class Search:
@@ -48,66 +40,125 @@ class Search:
         self.cluster, self.answer = cluster, answer
         self.rows = clusters.row[clusters.family[first] : clusters.family[last]]
         self.items = clusters.item[first:last]
-        self.packing = packing = lay_out(table, clusters, cluster)
-        self.price = answer.price[self.items]
-        whole = bool((packing.cost == np.floor(packing.cost)).all())
-        self.best = Incumbent(answer.taken[self.rows], answer.bounds[cluster].copy(), gap, whole)
-        if len(self.items) > SIMPLEX_ITEMS:
-            self.best.bounds[LOWER] = -np.inf  # the first pass has skipped it
-        self.work = SEARCH_WORK * max(len(packing.item), LEAST_CELLS)
+        self.large = len(self.items) > SIMPLEX_ITEMS  # if so, the first pass has skipped it
+        self.packing = lay_out(table, clusters, cluster)
+        self.cells = max(len(self.packing.item), LEAST_CELLS)
+        self._set_prices(answer.price[self.items])
+        self.best = new_incumbent(self.packing.cost, gap)
+        if not self.large:
+            self.best.taken[:] = answer.taken[self.rows]
+            self.best.bounds[:] = answer.bounds[cluster]
         self.trail: list[Floats] = []  # the bounds after each step
+        self.work = SEARCH_WORK * self.cells  # of one step in the current round
         self.reach = 0.0  # how far above the prices' bound the next proof looks
-        self.size = 8.0  # tuples that the next repair releases
-        self._reduce_costs()
+        self.stalled = False  # whether the last proof ran out of work
 
     @property
     def closed(self) -> bool:
         return is_closed(self.best)
 
-    def offer(self, taken: Flags) -> None:
-        """Keep this cluster's part of an answer to the whole table, if it is better."""
-        offer(self.packing, self.best, taken[self.rows])
-
     def begin(self, halt: Flags) -> None:
-        """The steps that every call takes: prices if there are none, a dive, and a few repairs."""
-        if self.answer.stage[self.cluster] == UNPRICED:
-            self.relax(halt)
-        if not self.closed:
+        """The steps that every call takes: prices if there are none, a dive, and some repairs."""
+        if self.large:
+            self.relax(RELAXATION_WORK * self.cells, halt)
+        elif self.answer.stage[self.cluster] == UNPRICED:
+            self.relax(ROUGH_WORK * self.cells, halt)
+            self.sift(halt)
+        if not self.large and not self.closed:
             room = min(cutoff(self.best) - self.root, self._room_for(DIVE_TUPLES))
             self._prove(room, np.inf, DIVE, _effort(self.work, halt))
         self.repair(self.work, halt)
 
     def deepen(self, halt: Flags) -> None:
-        """Spend twice as much as last time, on the bound and on the answer."""
-        self.work *= 2
-        effort = _effort(self.work, halt)
-        while not self.closed:
+        """One round: proofs that reach further and further, then repairs."""
+        lower, upper = self.best.bounds - self.root
+        # Once proofs have stalled far below the incumbent, the work is better spent on repairs.
+        hopeless = self.stalled and 3 * self.reach < upper
+        effort = _effort(self.work // (8 if hopeless else 2), halt)
+        while not self.large and not self.closed:
             lower, upper = self.best.bounds - self.root
-            self.reach = max(self.reach, 1.2 * lower, lower + (upper - lower) / 100)
+            self.reach = max(self.reach, WIDENING * lower, lower + (upper - lower) / 100)
             # A proof that would come close to the incumbent may as well go all the way.
-            ceiling = self.root + self.reach if 1.2 * self.reach < upper else np.inf
+            ceiling = self.root + self.reach if WIDENING * self.reach < upper else np.inf
             room = min(ceiling, cutoff(self.best)) - self.root
-            if not self._prove(room, ceiling, BALANCE, effort):
+            self.stalled = not self._prove(room, ceiling, BALANCE, effort)
+            if self.stalled:
                 break
-            self.reach *= 1.2
-        self.repair(self.work, halt)
+            self.reach *= WIDENING
+        self.repair(self.work // 2, halt)
+
+    def walk(self, halt: Flags) -> Flags:
+        """An answer found afresh. It changes nothing here, so it may run beside `deepen`."""
+        core = np.flatnonzero(self.reduced <= self._room_for(WALK_TUPLES))
+        part, former = restrict(self.packing, core)
+        found, seed = new_incumbent(part.cost, 0.0), self.work % 1_000_003
+        wander(part, self.price[former], self.reduced[core], seed, found, _effort(self.work, halt))
+        return self._spread(core, found.taken)
+
+    def offer(self, taken: Flags) -> None:
+        offer(self.packing, self.best, taken)
+
+    def relax(self, work: int, halt: Flags) -> None:
+        history, price = new_history(), self.price.copy()
+        relax(self.packing, price, self.best, _effort(work, halt), history)
+        self.trail += list(history.change[: history.clock[1]].cumsum(axis=0))
+        self._set_prices(price)
+
+    def sift(self, halt: Flags) -> None:
+        """Make the prices exact: pivot on the cheapest tuples, until no other undercuts them."""
+        effort = _effort(SIFTING_WORK * self.cells, halt)
+        inside = self.reduced <= self._room_for(SIFTED_TUPLES)
+        best_price, best_root, exact = self.price, self.root, True
+        while exact:
+            core = inside.nonzero()[0]
+            part, former = restrict(self.packing, core)
+            paid, found = self.price[former], new_incumbent(part.cost, 0.0)
+            exact = pivot(part, paid, found, effort, new_history())
+            self.offer(self._spread(core, found.taken))
+            self._set_prices(np.bincount(former, paid, len(self.price)).astype(np.float64))
+            if self.root > best_root:
+                best_price, best_root = self.price, self.root
+            if self.reduced.min(initial=0, where=~inside) >= 0:
+                break
+            inside |= self.reduced <= max(self._room_for(SIFTED_TUPLES // 2), 0)
+        self._set_prices(best_price)
+        raise_bound(self.best, self.root)
+        self.trail.append(self.best.bounds.copy())
+
+    def repair(self, work: int, halt: Flags) -> None:
+        if self.closed:
+            return
+        cheap = self.reduced <= min(cutoff(self.best) - self.root, self._room_for(REPAIR_TUPLES))
+        core = np.flatnonzero(cheap | self.best.taken)
+        part, former = restrict(self.packing, core)
+        best, effort = self.best._replace(taken=self.best.taken[core]), _effort(work, halt)
+        self._repairer.repair(part, self.price[former], self.reduced[core], best, effort)
+        self.best.taken[core] = best.taken
+        self.trail.append(self.best.bounds.copy())
 
     def store(self) -> None:
         self.answer.taken[self.rows] = self.best.taken
         self.answer.price[self.items] = self.price
         self.answer.bounds[self.cluster] = self.best.bounds
 
-    def relax(self, halt: Flags) -> None:
-        history = History(np.zeros((ITERATIONS, 2)), np.zeros(2), np.zeros(2, np.int64))
-        work = RELAXATION_WORK * max(len(self.packing.item), LEAST_CELLS)
-        relax(self.packing, self.price, self.best, _effort(work, halt), history)
-        self.trail += list(history.change[: history.clock[1]].cumsum(axis=0))
-        self._reduce_costs()
+    @cached_property
+    def _repairer(self) -> Repairer:
+        return Repairer()
 
-    def _reduce_costs(self) -> None:
-        paid = np.add.reduceat(self.price[self.packing.item], self.packing.start[:-1])
-        self.reduced = self.packing.cost + paid
-        self.root = float(np.minimum(self.reduced, 0).sum() - self.price.sum())  # their bound
+    def _prove(self, room: float, ceiling: float, aim: float, effort: Effort) -> bool:
+        """Search the tuples of reduced cost within the room. Returns whether that was finished."""
+        inside = self.reduced <= room
+        kept, held = inside.nonzero()[0], self.best.taken.nonzero()[0]
+        floor = branch_among(self.packing, kept, self.price, self.best, held, ceiling, aim, effort)
+        outside = self.root + self.reduced.min(initial=np.inf, where=~inside)
+        raise_bound(self.best, min(floor, outside, self.best.bounds[UPPER]))
+        self.trail.append(self.best.bounds.copy())
+        return floor > -np.inf
+
+    def _set_prices(self, price: Floats) -> None:
+        paid = np.add.reduceat(price[self.packing.item], self.packing.start[:-1])
+        self.price, self.reduced = price, self.packing.cost + paid
+        self.root = float(np.minimum(self.reduced, 0).sum() - price.sum())  # the bound they prove
 
     def _room_for(self, per_item: int) -> float:
         """The reduced cost within which lie about this many tuples per item."""
@@ -116,66 +167,10 @@ class Search:
             return np.inf
         return float(np.partition(self.reduced, count)[count])
 
-    def _prove(self, room: float, ceiling: float, aim: float, effort: Effort) -> bool:
-        """Search the tuples of reduced cost within the room. Returns whether that was finished."""
-        if len(self.price) > SIMPLEX_ITEMS:
-            return False
-        inside = self.reduced <= room
-        floor = self._solve(inside.nonzero()[0], self.best.bounds[UPPER], ceiling, aim, effort)
-        outside = self.root + self.reduced.min(initial=np.inf, where=~inside)
-        raise_bound(self.best, min(floor, outside, self.best.bounds[UPPER]))
-        self.trail.append(self.best.bounds.copy())
-        return floor > -np.inf
-
-    def repair(self, work: int, halt: Flags) -> None:
-        """Solve one neighbourhood of the answer after another, keeping whatever is better."""
-        if self.closed:
-            return
-        cheap = self.reduced <= min(cutoff(self.best) - self.root, self._room_for(REPAIR_TUPLES))
-        core = np.flatnonzero(cheap | self.best.taken)
-        part, _ = restrict(self.packing, core)
-        users, reduced = users_of(part), self.reduced[core]
-        while work > 0 and not halt[0] and not self.closed:
-            kept = core[self._neighbourhood(part, users, reduced, self.best.taken[core])]
-            held = kept[self.best.taken[kept]]
-            step = _effort(REPAIR_WORK, halt)
-            floor = self._solve(kept, self.packing.cost[held].sum(), np.inf, DIVE, step, held)
-            self.size = min(max(self.size + (0.25 if floor > -np.inf else -0.5), 3), 60)
-            work -= REPAIR_WORK - step.work[0] + 4 * len(core)
-        self.trail.append(self.best.bounds.copy())
-
-    @cached_property
-    def _random(self) -> np.random.Generator:
-        return np.random.default_rng(0)
-
-    def _neighbourhood(
-        self, part: Packing, users: tuple[Unsigned, Unsigned], reduced: Floats, taken: Flags
-    ) -> Indices:
-        seed_item = int(self._random.integers(len(part.dimension)))
-        draws = self._random.random((DRAWS, 1 + TOURNAMENT))
-        return neighbourhood(part, users, reduced, taken, seed_item, int(self.size), draws)
-
-    def _solve(
-        self,
-        kept: Indices,
-        rival: float,
-        ceiling: float,
-        aim: float,
-        effort: Effort,
-        held: Indices | slice = slice(None),
-    ) -> float:
-        """Look among the tuples `kept` for a better part than `held`, which costs `rival`."""
-        part, former = restrict(self.packing, kept)
-        bounds = np.array([-np.inf, rival])
-        found = self.best._replace(taken=np.zeros(len(kept), np.bool_), bounds=bounds)
-        effort.work[0] -= CALL_WORK
-        floor = branch_and_bound(part, self.price[former], found, ceiling, aim, effort)
-        if bounds[UPPER] < rival:
-            self.best.taken[held] = False
-            self.best.taken[kept] = found.taken
-            self.best.bounds[UPPER] += bounds[UPPER] - rival
-            self.best.bounds[LOWER] = self.best.bounds.min()
-        return floor
+    def _spread(self, core: Indices, flags: Flags) -> Flags:
+        taken = np.zeros(len(self.rows), np.bool_)
+        taken[core] = flags
+        return taken
 
 
 def _effort(work: int, halt: Flags) -> Effort:

@@ -20,7 +20,6 @@ from assign._multi._packing import (
     Packing,
     Unsigned,
     exhausted,
-    reduce_costs,
     users_of,
 )
 from assign._types import Floats
@@ -32,14 +31,24 @@ PIVOT = 1e-7  # the least size of a pivot
 NUDGE = 2e-13  # costs are lowered by up to this share, to break ties that could cycle
 
 
+class Live(NamedTuple):
+    """List i, for each item, is user[first[i]:last[i]]: its tuples. One more list has all tuples.
+
+    Banned tuples are swapped past the end of their lists, so restoring `last` brings them back.
+    """
+
+    first: Unsigned
+    last: Unsigned
+    user: Unsigned
+
+
 class Simplex(NamedTuple):
     packing: Packing  # with nudged costs
     basis: Basis
     price: Floats
     reduced: Floats  # of every column; stale for banned ones
     banned: Unsigned  # of every column: 0, or the level of the search that ruled it out
-    first: Unsigned  # `first` and `user` are the transpose of the packing
-    user: Unsigned
+    live: Live
     row: Floats  # scratch: the pivot row, all zero between pivots
     moved: Unsigned  # scratch: the allowed columns in the pivot row...
     rate: Floats  # ...and their entries
@@ -76,29 +85,48 @@ def start_simplex(packing: Packing, price: Floats) -> Simplex:
             express(nudged, basis, choice)
             exchange(basis, leader, choice)
     first, user = users_of(packing)
+    live = Live(first, first[1:].copy(), user)
     columns = tuples + items
     banned, moved = np.zeros(columns, np.uint32), np.empty(columns + 1, np.uint32)
     row, rate = np.zeros(columns), np.empty(columns + 1)
-    return Simplex(
-        nudged, basis, price, reduced, banned, first, user, row, moved, rate, 1e-13 * scale
-    )
+    return Simplex(nudged, basis, price, reduced, banned, live, row, moved, rate, 1e-13 * scale)
 
 
 @leaf
 def certify(simplex: Simplex) -> float:
     """The bound that the prices prove, computed afresh so that it owes nothing to the pivots."""
     price, reduced, banned = simplex.price, simplex.reduced, simplex.banned
-    tuples = len(simplex.packing.cost)
-    reduce_costs(simplex.packing, price, reduced)
+    (cost, start, item, _, _), (first, last, user) = simplex.packing, simplex.live
     bound = 0.0
     for i in range(len(price)):
-        reduced[tuples + i] = price[i]
+        if banned[len(cost) + i] == 0:
+            price[i] = max(price[i], 0.0)
+        reduced[len(cost) + i] = price[i]
         bound -= price[i]
-    for k in range(len(reduced)):
-        if reduced[k] < 0 and banned[k] == 0:
-            bound += reduced[k]
-            reduced[k] = 0.0
+    for at in range(first[len(price)], last[-1]):
+        k = user[at]
+        total = cost[k]
+        for cell in range(start[k], start[k + 1]):
+            total += price[item[cell]]
+        reduced[k] = max(total, 0.0)
+        if total < 0 and banned[k] == 0:
+            bound += total
     return bound
+
+
+@leaf
+def drop_banned(simplex: Simplex) -> int:
+    """Take the banned tuples off the lists. Returns the work done."""
+    (first, last, user), banned, work = simplex.live, simplex.banned, 0
+    for i in range(len(last)):
+        end = first[i]
+        for cell in range(first[i], last[i]):
+            k = user[cell]
+            user[cell], user[end] = user[end], k
+            end = np.uint32(end + (banned[k] == 0))
+            work += 3
+        last[i] = end
+    return work
 
 
 @leaf
@@ -109,41 +137,39 @@ def _worst_fault(simplex: Simplex) -> int:
     position, steepest = NONE, 0.0
     for r in range(len(column)):
         size = value[r] * value[r]
-        if size > steepest * norm[r] and size > FEASIBLE * FEASIBLE:
-            if value[r] < 0 or banned[column[r]] or reduced[column[r]] > simplex.noise:
-                position, steepest = r, size / max(norm[r], ZERO)
+        if size <= steepest * norm[r] or size <= FEASIBLE * FEASIBLE:
+            continue
+        if value[r] < 0 or banned[column[r]] or reduced[column[r]] > simplex.noise:
+            position, steepest = r, size / max(norm[r], ZERO)
     return position
 
 
 @leaf
 def _pivot_row(simplex: Simplex, position: int, sign: float) -> tuple[int, int]:
     """Fill `moved` and `rate`. Returns their length, and the work done."""
-    _, basis, _, _, banned, first, user, row, moved, rate, _ = simplex
+    _, basis, _, _, banned, (first, last, user), row, moved, rate, _ = simplex
     inverse, support = basis.inverse, basis.support
     tuples = len(row) - len(inverse)
     count = used = cells = 0
     for i in range(len(inverse)):
         weight = sign * inverse[i, position]
         if abs(weight) > ZERO:
-            for cell in range(first[i], first[i + 1]):
+            for cell in range(first[i], last[i]):
                 row[user[cell]] += weight
-            cells += np.int64(first[i + 1]) - np.int64(first[i])
+            cells += np.int64(last[i]) - np.int64(first[i])
             moved[count], rate[count], support[used] = tuples + i, weight, i
             count += banned[tuples + i] == 0
             used += 1
-    if cells < tuples:
-        for i in support[:used]:
-            for cell in range(first[i], first[i + 1]):
-                k = user[cell]
-                moved[count], rate[count] = k, row[k]
-                count += (abs(row[k]) > ZERO) & (banned[k] == 0)
-                row[k] = 0.0
-    else:
-        for k in range(tuples):
+    scanned = np.int64(last[-1]) - np.int64(first[len(inverse)])
+    if scanned < cells:
+        support[0], used = len(inverse), 1
+    for i in support[:used]:
+        for cell in range(first[i], last[i]):
+            k = user[cell]
             moved[count], rate[count] = k, row[k]
             count += (abs(row[k]) > ZERO) & (banned[k] == 0)
             row[k] = 0.0
-    return count, cells + min(cells, tuples) + 2 * count
+    return count, cells + min(cells, scanned) + 2 * count
 
 
 @leaf
@@ -167,7 +193,7 @@ def _ratio_test(simplex: Simplex, count: int) -> tuple[int, float]:
 
 @leaf
 def optimise(simplex: Simplex, cutoff: float, pivots: int, effort: Effort) -> tuple[int, float]:
-    """Pivot until the bound is the best or reaches the cutoff. Returns why it ended, and the bound."""
+    """Pivot until the bound is best or reaches the cutoff. Returns the status and the bound."""
     basis, price, reduced = simplex.basis, simplex.price, simplex.reduced
     moved, rate, inverse = simplex.moved, simplex.rate, simplex.basis.inverse
     bound = 0.0

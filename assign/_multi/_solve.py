@@ -1,13 +1,14 @@
 """Take a table from its clusters to an answer: which step runs when, and on which thread."""
 
+import operator
 import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from functools import cache
+from functools import cache, partial
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from assign._multi._search import Search
 from assign._multi._table import as_table, cell_prices, item_prices
 from assign._types import Flags, Floats
 
-Job, Result = TypeVar("Job"), TypeVar("Result")
+Result = TypeVar("Result")
 
 BATCH = 10_000  # tuples that a thread takes at a time
 
@@ -66,11 +67,11 @@ def solve(
 
     if known is not None:
         for search in searches:
-            search.offer(known)
+            search.offer(known[search.rows])
     before = answer.bounds.copy()
-    _each(lambda search: search.begin(halt), searches, halt, len(clusters.row) >= 2 * BATCH)
+    run_all([partial(s.begin, halt) for s in searches], halt, len(clusters.row) >= 2 * BATCH)
     while not halt[0] and (unfinished := [s for s in searches if s.work < work and not s.closed]):
-        _each(lambda search: search.deepen(halt), unfinished, halt, threaded=True)
+        _round(unfinished, halt)
     later = []
     for search in searches:
         search.store()
@@ -89,22 +90,29 @@ def _first_pass(
     if len(clusters.row) >= 2 * BATCH:
         batch = clusters.family[clusters.first[:-1]] // BATCH
         edges[1:1] = (np.flatnonzero(np.diff(batch)) + 1).tolist()
-    return _each(
-        lambda span: pivot_clusters(table, clusters, *span, gap, halt, answer),
-        list(pairwise(edges)),
-        halt,
-        threaded=len(edges) > 2,
-    )
+    jobs = [
+        partial(pivot_clusters, table, clusters, *span, gap, halt, answer)
+        for span in pairwise(edges)
+    ]
+    return run_all(jobs, halt, threaded=len(jobs) > 1)
 
 
-def _each(
-    task: Callable[[Job], Result], jobs: Sequence[Job], halt: Flags, threaded: bool
-) -> list[Result]:
+def _round(searches: list[Search], halt: Flags) -> None:
+    """Spend twice as much as last time, on every open cluster."""
+    jobs: list[Callable[[], Any]] = []
+    for search in searches:
+        search.work *= 2
+        jobs += [partial(search.deepen, halt), partial(search.walk, halt)]
+    for search, taken in zip(searches, run_all(jobs, halt, threaded=True)[1::2], strict=True):
+        search.offer(taken)
+
+
+def run_all(jobs: Sequence[Callable[[], Result]], halt: Flags, threaded: bool) -> list[Result]:
     if not threaded:
-        return [task(job) for job in jobs]
+        return [job() for job in jobs]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
         try:
-            return list(pool.map(task, jobs))
+            return list(pool.map(operator.call, jobs))
         except BaseException:
             halt[0] = True  # so that Ctrl-C need not wait for the kernels
             raise
@@ -132,6 +140,7 @@ def deadline(time_limit: float | None) -> Iterator[Flags]:
         yield halt
     finally:
         timer.cancel()
+        timer.join()
 
 
 @cache
@@ -143,7 +152,9 @@ def _compile() -> None:
     _first_pass(table, clusters, answer, 0.0, halt)
     cell_prices(table, item_prices(table, np.empty((0, 0)), clusters.place))
     search = Search(table, clusters, 0, 0.0, answer)
-    search.offer(answer.taken)
-    search.relax(halt)
+    search.relax(1, halt)
+    search.sift(halt)
     search.repair(1, halt)
     search.begin(halt)
+    halt[0] = True
+    search.walk(halt)
