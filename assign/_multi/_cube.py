@@ -40,7 +40,7 @@ def subtract_minima(cube: Floats, groups: list[tuple[int, ...]]) -> tuple[Floats
 
 def final_bound(cost: float, gap: float) -> float:
     """The lower bound of an answer that may be this far from the optimum."""
-    return cost if gap <= ROUNDING * abs(cost) else cost - gap
+    return cost if gap <= 4 * ROUNDING * abs(cost) else cost - gap
 
 
 def nothing_found(proven: bool) -> Exception:

@@ -15,7 +15,7 @@ from assign._multi._cube import PATIENCE, final_bound, nothing_found, subtract_m
 from assign._multi._multidimensional import Selection, select
 from assign._multi._solve import deadline, run_all
 from assign._multi._table import as_costs, as_time_limit
-from assign._multi._tabu import cyclic_start, tabu_search
+from assign._multi._tabu import layered_start, tabu_search
 from assign._types import Flags, Floats, Indices
 
 LARGEST_EXACT = 9  # the order up to which branch and bound can finish
@@ -53,7 +53,7 @@ def planar(cube: ArrayLike, time_limit: float | None = None) -> PlanarAssignment
         raise ValueError(f"cube must have shape (n, n, n), not {costs.shape}")
     if costs.size == 0:
         return PlanarAssignment(np.empty((0, 0), np.int64), 0.0, 0.0)
-    tabu_search(cyclic_start(np.zeros((1, 1, 1))), 0, np.zeros(1, np.bool_))  # compiles it
+    tabu_search(layered_start(np.zeros((2, 2, 2))), 0, np.zeros(1, np.bool_))  # compiles it
     with deadline(time_limit) as halt:
         excess, _ = subtract_minima(costs, [(2,), (1,), (0,)])
         square, gap = _search(excess, halt, timed=time_limit is not None)
@@ -65,7 +65,7 @@ def _search(excess: Floats, halt: Flags, timed: bool) -> tuple[Indices, float]:
     """The best square found, and its gap."""
     n, finite = len(excess), excess[excess < np.inf]
     dearest, ceiling = n * n * float(finite.max()), _ceiling(finite, n * n)
-    views = cyclic_start(np.minimum(excess, ceiling))
+    views = layered_start(np.minimum(excess, ceiling))
     if n <= LARGEST_EXACT:
         square, lower = tabu_search(views, n**4, halt), 0.0
     else:

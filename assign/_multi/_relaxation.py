@@ -28,8 +28,8 @@ from assign._multi._pairs import match
 from assign._types import Flags, Floats, Indices
 
 RECOVERY_PERIOD = 16  # steps between recoveries, each of which costs a few steps
-MEMORY = 0.9  # weight of the past in the mean subgradient
-GROW, SHRINK = 1.15, 0.93  # of the step, when the bound rises and when it does not
+MEMORY = 0.93  # weight of the past in the mean subgradient
+GROW, SHRINK = 1.3, 0.85  # of the step, when the bound rises and when it does not
 
 
 @subkernel

@@ -27,6 +27,7 @@ ROUGH_WORK, RELAXATION_WORK, SIFTING_WORK, SEARCH_WORK = 200, 600, 4000, 500
 LEAST_CELLS = 10_000
 # How many of the cheapest tuples each step looks at, per item.
 DIVE_TUPLES, SIFTED_TUPLES, WALK_TUPLES, REPAIR_TUPLES = 8, 16, 16, 40
+DRIFT = 1e-9  # the share by which rounding over many pivots may leave a proof short
 WIDENING = 1.2  # of the reach, from one proof to the next
 
 
@@ -51,11 +52,12 @@ class Search:
         self.trail: list[Floats] = []  # the bounds after each step
         self.work = SEARCH_WORK * self.cells  # of one step in the current round
         self.reach = 0.0  # how far above the prices' bound the next proof looks
+        self.finished = False  # whether a proof has covered all there is
         self.stalled = False  # whether the last proof ran out of work
 
     @property
     def closed(self) -> bool:
-        return is_closed(self.best)
+        return self.finished or is_closed(self.best)
 
     def begin(self, halt: Flags) -> None:
         """The steps that every call takes: prices if there are none, a dive, and some repairs."""
@@ -71,6 +73,8 @@ class Search:
 
     def deepen(self, halt: Flags) -> None:
         """One round: proofs that reach further and further, then repairs."""
+        if self.large:
+            self.relax(self.work // 2, halt)
         lower, upper = self.best.bounds - self.root
         # Once proofs have stalled far below the incumbent, the work is better spent on repairs.
         hopeless = self.stalled and 3 * self.reach < upper
@@ -150,6 +154,10 @@ class Search:
         inside = self.reduced <= room
         kept, held = inside.nonzero()[0], self.best.taken.nonzero()[0]
         floor = branch_among(self.packing, kept, self.price, self.best, held, ceiling, aim, effort)
+        limit = min(ceiling, cutoff(self.best))
+        if limit - DRIFT * abs(limit) <= floor < limit:
+            floor = limit
+        self.finished = floor > -np.inf and ceiling == np.inf and room >= limit - self.root
         outside = self.root + self.reduced.min(initial=np.inf, where=~inside)
         raise_bound(self.best, min(floor, outside, self.best.bounds[UPPER]))
         self.trail.append(self.best.bounds.copy())

@@ -54,8 +54,8 @@ def solve(
     """Fill in the answer, and return the history.
 
     Open clusters are searched until their rounds have grown to `work`, or `halt` is raised. Without
-    that, the result depends on neither the clock nor the number of threads. `known` marks the rows of an
-    answer that the search has to beat.
+    that, the result depends on neither the clock nor the number of threads. `known` marks the
+    rows of an answer that the search has to beat.
     """
     changes = _first_pass(table, clusters, answer, gap, halt)
     searches = [
@@ -99,11 +99,13 @@ def _first_pass(
 
 def _round(searches: list[Search], halt: Flags) -> None:
     """Spend twice as much as last time, on every open cluster."""
-    jobs: list[Callable[[], Any]] = []
     for search in searches:
         search.work *= 2
-        jobs += [partial(search.deepen, halt), partial(search.walk, halt)]
-    for search, taken in zip(searches, run_all(jobs, halt, threaded=True)[1::2], strict=True):
+    # A walk keeps only its best whole answer, which a large cluster never has all at once.
+    walkers = [search for search in searches if not search.large]
+    jobs: list[Callable[[], Any]] = [partial(search.walk, halt) for search in walkers]
+    jobs += [partial(search.deepen, halt) for search in searches]
+    for search, taken in zip(walkers, run_all(jobs, halt, threaded=True), strict=False):
         search.offer(taken)
 
 

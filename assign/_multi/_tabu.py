@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._compile import kernel, leaf
+from assign._linear import linear
 from assign._multi._packing import NONE
 from assign._types import Flags, Floats, Indices
 
@@ -22,9 +23,13 @@ class Views(NamedTuple):
     tabu: Indices  # (3, n, n, n): the move until which an entry may not return
 
 
-def cyclic_start(cube: Floats) -> Views:
-    first, second = np.indices(cube.shape[:2])
-    square = np.array([first + second, second - first, first - second]) % len(cube)
+def layered_start(cube: Floats) -> Views:
+    """Place one symbol after another in the cheapest cells left; by Hall's theorem, each fits."""
+    square, filled = np.empty((3, *cube.shape[:2]), np.int64), np.zeros(cube.shape[:2], np.bool_)
+    for k in range(len(cube)):
+        layer = linear(np.where(filled, np.inf, cube[..., k]), method="shortest_path")
+        i, j = layer.rows, layer.cols
+        square[0, i, j], square[1, j, k], square[2, k, i], filled[i, j] = k, i, j, True
     cost = np.array([cube, cube.transpose(1, 2, 0), cube.transpose(2, 0, 1)], order="C")
     return Views(square, cost, np.zeros(cost.shape, np.int64))
 

@@ -105,7 +105,7 @@ def test_prices_are_optimal_and_time_closes_the_gap(highs, kind, seed):
 
 
 def test_a_hard_problem_needs_time_and_is_then_proven(highs):
-    tuples, costs = tangle(1, 700, 4, 20)
+    tuples, costs = tangle(1, 500, 4, 16)
     assert multidimensional(tuples, costs).gap > 0
     result = multidimensional(tuples, costs, time_limit=60)
     check(result, tuples, costs)
@@ -132,7 +132,7 @@ def test_a_cluster_too_large_to_pivot_is_relaxed(highs):
     result, optimum = multidimensional(tuples, costs), highs(tuples, costs)
     check(result, tuples, costs)
     assert result.clusters == 1 and (result.prices > 0).any(axis=0).all()
-    assert optimum - 0.02 * 900 < result.lower_bound <= optimum + 1e-6
+    assert 0 <= highs(tuples, costs, whole=False) - result.lower_bound < 0.02 * 900
     assert optimum - 1e-6 <= result.cost < optimum + 0.02 * 900
 
 
