@@ -86,12 +86,13 @@ def dense_peers(cost: np.ndarray) -> dict[str, Solver]:
 
 def measure(solver: Solver, cost: Any, repeats: int) -> tuple[float, float]:
     """Seconds and total cost. Slow runs are repeated less."""
-    least, begun = np.inf, time.process_time()
+    # The thread's clock: the process's grows coarse while a limit on it is set.
+    least, begun = np.inf, time.thread_time()
     for _ in range(repeats):
-        start = time.process_time()
+        start = time.thread_time()
         cols = solver(cost)
-        least = min(least, time.process_time() - start)
-        if time.process_time() - begun > LIMIT / 4:
+        least = min(least, time.thread_time() - start)
+        if time.thread_time() - begun > LIMIT / 4:
             break
     return least, cost[np.arange(len(cols)), cols].sum()
 
@@ -135,7 +136,7 @@ def summarise(ratios: list[float]) -> None:
 def small_calls() -> None:
     cost = np.random.default_rng(10).random((10, 10))
     ours, theirs = (
-        min(timeit.repeat(partial(solver, cost), timer=time.process_time, number=1000, repeat=30))
+        min(timeit.repeat(partial(solver, cost), timer=time.thread_time, number=1000, repeat=30))
         for solver in (assign.linear_sum_assignment, linear_sum_assignment)
     )
     print("linear_sum_assignment, n = 10")
