@@ -19,8 +19,8 @@ from assign._graph import (
     with_values,
 )
 from assign._input import checked_costs
-from assign._linear import total
 from assign._optimum import fullest_optimum, largest
+from assign._precision import total
 from assign._types import FREE, Costs, Graph, Matching, matched_pairs
 
 TIE = 2.0**-46  # a reduced cost this small beside the duals is rounding

@@ -11,9 +11,8 @@ from assign._compile import inline, kernel, lesser, unsigned
 from assign._shortlist import LANES, Shortlists, refresh
 from assign._types import FREE, Floats, Graph, State
 
-FIRST = 8.0  # the first ε, in typical gaps between a row's two best choices
+LAST = 1 / 2000  # the last ε, in typical gaps between a row's two best choices
 SCALING = 5.0
-PHASES = 6  # below the first ε
 BIDS = 10  # for each row; if the first phase needs more, its ε was too small...
 RAISES = 10  # ...and is raised, but not for ever: the problem may be infeasible
 TAIL = 0.01  # a phase leaves this share of the rows free, since the last few take the most bids
@@ -75,15 +74,15 @@ def _gaps(graph: Graph, v: Floats) -> Floats:
     return gaps
 
 
-def auction(lists: Shortlists, state: State) -> None:
+def auction(lists: Shortlists, state: State, phases: int) -> None:
     """Bring `state.v` near the optimal duals, and leave a matching that nearly suits them."""
     gaps = _gaps(lists.graph, state.v)
     gaps = gaps[gaps < np.inf]
     if not len(gaps):
         return
     # The median, because some costs may be huge stand-ins for "forbidden".
-    epsilon = FIRST * float(np.partition(gaps, len(gaps) // 2)[len(gaps) // 2])
-    last, bids = epsilon / SCALING**PHASES, BIDS * len(state.v)
+    last = LAST * float(np.partition(gaps, len(gaps) // 2)[len(gaps) // 2])
+    epsilon, bids = last * SCALING ** (phases - 1), BIDS * len(state.v)
     for _ in range(RAISES):
         if _phase(lists, state, epsilon, bids):
             break

@@ -83,9 +83,12 @@ def _as_graph(matrix: Any, maximize: bool, name: str) -> Graph:
     matrix = matrix.tocsr()
     start, col = matrix.indptr.astype(np.int64), matrix.indices.astype(np.int64)
     # scipy does not check these when given the arrays, and the kernels would read wild memory.
-    if (start[1:] < start[:-1]).any() or (col.view(np.uint64) >= matrix.shape[1]).any():
+    beyond = len(col) and col.view(np.uint64).max() >= matrix.shape[1]
+    if beyond or (start[1:] < start[:-1]).any():
         raise ValueError(f"{name} has sparse indices that do not fit its shape {matrix.shape}")
-    cost = as_floats(matrix.data, name) * (-1.0 if maximize else 1.0)
+    cost = as_floats(matrix.data, name)
+    if maximize or not cost.flags.writeable:  # a read-only array would be compiled for anew
+        cost = cost * (-1.0 if maximize else 1.0)
     if not matrix.has_canonical_format:
         matrix = matrix.copy()
         matrix.sum_duplicates()

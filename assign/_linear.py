@@ -1,11 +1,11 @@
 """The linear sum assignment problem."""
 
-import math
 from typing import Any, get_args
 
 from assign._graph import full_problem, paid
 from assign._input import as_costs, as_misses, invalid_entry
 from assign._optimum import InvalidEntries, fullest_optimum, optimum
+from assign._precision import total
 from assign._small import solve_small
 from assign._sum import Method
 from assign._types import (
@@ -76,14 +76,6 @@ def as_assignment(state: State, terms: Floats, maximize: bool) -> Assignment:
     if maximize:
         return Assignment(*pairs, 0.0 - total(terms), 0.0 - state.u, 0.0 - state.v)
     return Assignment(*pairs, total(terms), state.u, state.v)
-
-
-def total(terms: Floats) -> float:
-    """The sum, rounded once."""
-    try:
-        return math.fsum(terms.tolist())
-    except OverflowError:
-        return sum(terms.tolist())
 
 
 def linear_sum_assignment(cost_matrix: Any, maximize: bool = False) -> tuple[Indices, Indices]:

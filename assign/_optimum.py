@@ -28,7 +28,7 @@ from assign._sum import Method, Unsolved, solve_sum
 from assign._types import Costs, Floats, Graph, Infeasible, Problem, State
 
 EPSILON = 2.0**-52
-SHRINK = 2.0**-65  # makes every finite cost tame
+SHRINK = 2.0**-125  # makes every finite cost tame
 
 
 class InvalidEntries(ValueError):

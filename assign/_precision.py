@@ -1,11 +1,11 @@
-"""When float64 is not enough for the kernels: sums that overflow, and duals that are too coarse."""
+"""Where float64 falls short: sums that overflow or cancel, and duals that are too coarse."""
 
 import numpy as np
 
 from assign._compile import inline, kernel
 from assign._types import Floats
 
-TAME = 2.0**960  # no sum of costs below this can overflow
+TAME = 2.0**900  # no sum of costs below this can overflow, nor can the bids of an auction
 WHOLE = 2.0**44  # duals below this resolve whole numbers, with room for rounding
 SPAN = 2.0**30  # duals this many times a cost still resolve about seven of its digits
 
@@ -22,6 +22,17 @@ def all_tame(costs: Floats) -> bool:
     for k in range(len(costs)):
         tame += is_tame(costs[k])
     return tame == len(costs)
+
+
+@kernel
+def total(terms: Floats) -> float:
+    """The sum, with its rounding errors gathered and added back."""
+    rounded, error = 0.0, 0.0
+    for term in terms:
+        before, rounded = rounded, rounded + term
+        from_term = rounded - before
+        error += (before - (rounded - from_term)) + (term - from_term)
+    return rounded + error if abs(rounded) < np.inf else rounded
 
 
 @kernel

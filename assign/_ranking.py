@@ -18,8 +18,9 @@ import numpy as np
 from assign._compile import kernel
 from assign._graph import allowed, mirrored, mirrored_state, paid, unmirrored_state
 from assign._input import checked_costs
-from assign._linear import solved, total
+from assign._linear import solved
 from assign._optimum import require_tame
+from assign._precision import total
 from assign._sparse import new_search, serve_rows, shortest_path
 from assign._types import FREE, Floats, Graph, Matching, State, matched_pairs
 

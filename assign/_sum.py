@@ -25,6 +25,7 @@ Method = Literal["auto", "shortest_path", "hungarian", "auction"]
 DENSE_PATIENCE = 3.0  # rows scanned, in a matrix of...
 WIDE = 1000  # ...this many columns or more; short rows are scanned too fast for lists to pay
 SPARSE_PATIENCE = 3.0  # columns touched
+DENSE_PHASES, SPARSE_PHASES = 7, 6  # of the auction; duals have further to go in a dense matrix
 ROUNDS = 30  # of fresh shortlists, before dense searches take over
 
 
@@ -83,7 +84,7 @@ def _serve_from_shortlists(cost: Floats, miss: Floats, state: State, perfect: bo
     lists = empty_shortlists(cost)
     refresh_rows(lists, np.arange(len(miss)), state.v)
     if perfect:
-        auction(lists, state)
+        auction(lists, state, DENSE_PHASES)
         _sparse.take_cheapest(lists.graph, lists.floor, state, np.empty(len(miss), np.int64))
     waiting = state.free_rows()
     for _ in range(ROUNDS):
@@ -108,7 +109,7 @@ def _solve_sparse(graph: Graph, miss: Floats, state: State, method: Method, perf
         served = _sparse.serve_rows(graph, miss, state, waiting, patience)
         waiting = waiting[_counted(served) :]
     if len(waiting):
-        auction(whole_graph(graph), state)
+        auction(whole_graph(graph), state, SPARSE_PHASES)
         waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
         _counted(_sparse.serve_rows(graph, miss, state, waiting, np.inf))
     return state

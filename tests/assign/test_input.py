@@ -133,6 +133,16 @@ def test_a_stored_zero_is_allowed(layout):
     assert assign.linear(cost).cols.tolist() == [1, 0]
 
 
+def test_a_sparse_matrix_is_left_as_it_was(solve):
+    cost = sparse.csr_array(COST + 1.0)
+    assert solve(cost).cols.tolist() == solve(COST + 1.0).cols.tolist()
+    np.testing.assert_array_equal(cost.toarray(), COST + 1)
+
+
+def test_a_total_survives_cancellation():
+    assert assign.linear([[1e18, inf, inf], [inf, 0.5, inf], [inf, inf, -1e18]]).cost == 0.5
+
+
 def test_repeated_sparse_entries_add_up_as_in_scipy_and_are_left_alone():
     cost = sparse.csr_matrix(([3.0, 2.0, 2.0], [1, 0, 0], [0, 3]), (1, 2))
     assert assign.linear(cost).cost == 3
