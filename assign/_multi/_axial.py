@@ -69,19 +69,20 @@ def _search(excess: Floats, halt: Flags, patience: float) -> tuple[Indices, floa
     best, upper, lower = np.empty((0, excess.ndim), np.int64), np.inf, 0.0
     for reward in _rewards(excess, dearest):
         tuples, costs = np.argwhere(excess < reward), excess[excess < reward] - reward
-        found = None
-        # A quick look comes first, because a reward that is too low is not worth a long search.
-        for work in (0, patience):
-            found = select(tuples, costs, 0.0, halt, work, found)
-            filled = _fill(excess, tuples[found.chosen])
+        found = select(tuples, costs, 0.0, halt, 0)
+        attempts = [found]
+        # A reward that is too low to fill every slice is not worth a long search.
+        if found.gap > 0 and (len(found.chosen) == count or reward > dearest):
+            known = np.isin(np.arange(len(costs)), found.chosen)
+            attempts.append(found := select(tuples, costs, 0.0, halt, patience, found, known))
+        for attempt in attempts:
+            filled = _fill(excess, tuples[attempt.chosen])
             if (cost := float(excess[tuple(filled.T)].sum())) < upper:
                 best, upper = filled, cost
-            lower = max(lower, found.lower_bound + count * reward)
-            if upper - lower <= ROUNDING * count * reward:
-                return best, 0.0
-            if found.gap == 0 or (len(found.chosen) < count - 1 and reward <= dearest):
-                break
-        if halt[0] or len(found.chosen) == count or (work and found.gap and upper < np.inf):
+            lower = max(lower, attempt.lower_bound + count * reward)
+        if upper - lower <= ROUNDING * count * reward:
+            return best, 0.0
+        if halt[0] or len(found.chosen) == count or (len(attempts) > 1 and found.gap > 0):
             break
     if upper == np.inf:
         raise nothing_found(proven=lower > dearest)

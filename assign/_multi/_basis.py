@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._compile import leaf, subkernel
-from assign._multi._packing import NONE, Packing
+from assign._multi._packing import NONE, Packing, signed
 from assign._types import Flags, Floats, Indices
 
 ZERO = 1e-11  # smaller entries of the inverse are rounding errors
@@ -113,7 +113,7 @@ def install(packing: Packing, basis: Basis, columns: Indices) -> int:
         if not differs[column]:
             continue
         express(packing, basis, column)
-        position, largest = np.int64(NONE), -1.0
+        position, largest = signed(NONE), -1.0
         for r in range(len(columns)):
             if abs(basis.entering[r]) > largest and differs[basis.column[r]]:
                 position, largest = r, abs(basis.entering[r])

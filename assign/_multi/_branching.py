@@ -23,6 +23,7 @@ from assign._multi._packing import (
     exhausted,
     offer,
     restrict,
+    signed,
 )
 from assign._multi._simplex import (
     INFEASIBLE,
@@ -100,7 +101,7 @@ def _choose_pair(simplex: Simplex, aim: float) -> tuple[int, int]:
     cells = 0
     for r in range(items):
         if column[r] < len(start) - 1 and FRACTION < value[r] < 1 - FRACTION:
-            cells += np.int64(start[column[r] + 1]) - np.int64(start[column[r]])
+            cells += signed(start[column[r] + 1]) - signed(start[column[r]])
     head, link = np.full(items, NONE), np.empty((cells, 2), np.int64)
     for r in range(items):
         if column[r] < len(start) - 1 and FRACTION < value[r] < 1 - FRACTION:
@@ -115,7 +116,7 @@ def _choose_pair(simplex: Simplex, aim: float) -> tuple[int, int]:
             while at != NONE:
                 at, r = link[at, 0], link[at, 1]
                 for cell in range(start[column[r]], start[column[r] + 1]):
-                    j = np.int64(item[cell])
+                    j = signed(item[cell])
                     if summing:
                         together[j] += value[r]
                         continue
@@ -187,14 +188,14 @@ def _branch_and_bound(
         np.empty((DEEPEST, items)),
         np.empty((DEEPEST, items + 1), np.uint32),
     )
-    floor, depth, nodes, rebuilt = np.inf, np.int64(0), 0, 0
+    floor, depth, nodes, rebuilt = np.inf, signed(0), 0, 0
     while not exhausted(effort):
         limit = min(ceiling, cutoff(best))
         status, bound = optimise(simplex, limit, effort.work[0], effort)
         if status == PAUSED:
             break
         effort.work[0] -= len(simplex.reduced) + 30 * items + 500
-        one = other = np.int64(NONE)
+        one = other = signed(NONE)
         if status != INFEASIBLE:
             bound = certify(simplex)
         if status == OPTIMAL and bound < limit:

@@ -19,6 +19,7 @@ from assign._multi._packing import (
     is_closed,
     offer,
     raise_bound,
+    signed,
 )
 from assign._multi._simplex import OPTIMAL, PAUSED, certify, optimise, start_simplex
 from assign._types import Flags, Floats, Indices
@@ -59,7 +60,7 @@ def pivot(
     greedy = np.zeros(len(packing.cost), np.bool_)
     complete(packing, greedy, simplex.reduced)
     offer(packing, best, greedy)
-    pivots = np.int64(0)
+    pivots = signed(0)
     while True:
         status, bound = optimise(simplex, np.inf, pivots, effort)
         if status != PAUSED or exhausted(effort):

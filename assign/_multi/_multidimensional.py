@@ -15,6 +15,7 @@ from assign._multi._table import (
     as_tuples,
     cell_prices,
     item_prices,
+    plain,
 )
 from assign._types import Flags, Floats, Indices
 
@@ -115,4 +116,4 @@ def _warm_prices(tuples: NDArray[Any], warm_start: Selection | ArrayLike | None)
         raise ValueError(f"warm_start must be an earlier result, or prices of shape {tuples.shape}")
     if array.size and np.isnan(array.min()):
         raise ValueError(f"warm_start{np.argwhere(np.isnan(array))[0].tolist()} is nan")
-    return np.require(array, np.float64, "CAWE")
+    return plain(array, np.float64)

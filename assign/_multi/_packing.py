@@ -6,7 +6,8 @@ An item is one index of one dimension. Any prices p ≥ 0 on the items bound the
     bound      = Σ min(reduced[k], 0) − Σ p[i]
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +17,9 @@ from assign._types import Flags, Floats, Indices
 
 # Unsigned, so that the hot loops need not test for an index that counts from the end.
 Unsigned = NDArray[np.uint32]
+
+# Widens an unsigned index, or a constant, so that each kernel is compiled for one type only.
+signed = cast(Callable[[Any], int], np.int64)
 
 NONE = -1
 ROUNDING = 1e-12  # costs that differ by less than this share of their size count as equal
@@ -156,7 +160,7 @@ def complete(packing: Packing, taken: Flags, rank: Floats) -> None:
                     if holder[item[cell]] != NONE:
                         break
                 else:
-                    choice, least = np.int64(k), rank[k]
+                    choice, least = signed(k), rank[k]
         if choice != NONE:
             taken[choice] = True
             for cell in range(start[choice], start[choice + 1]):

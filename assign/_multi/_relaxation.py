@@ -23,6 +23,7 @@ from assign._multi._packing import (
     offer,
     raise_bound,
     reduce_costs,
+    signed,
 )
 from assign._multi._pairs import match
 from assign._types import Flags, Floats, Indices
@@ -103,15 +104,15 @@ def _blend(packing: Packing, taken: Flags, rival: Flags) -> None:
     parent, saving = np.arange(len(packing.dimension)), np.zeros(len(packing.dimension))
     for k in range(len(taken)):
         if taken[k] != rival[k]:
-            root = find_root(parent, np.int64(item[start[k]]))
+            root = find_root(parent, signed(item[start[k]]))
             saving[root] += packing.cost[k] if taken[k] else -packing.cost[k]
             for cell in range(start[k], start[k + 1]):
-                other = find_root(parent, np.int64(item[cell]))
+                other = find_root(parent, signed(item[cell]))
                 if other != root:
                     parent[other] = root
                     saving[root] += saving[other]
     for k in range(len(taken)):
-        if taken[k] != rival[k] and saving[find_root(parent, np.int64(item[start[k]]))] > 0:
+        if taken[k] != rival[k] and saving[find_root(parent, signed(item[start[k]]))] > 0:
             taken[k] = rival[k]
 
 

@@ -19,6 +19,7 @@ from assign._multi._packing import (
     Unsigned,
     holders,
     is_closed,
+    signed,
     users_of,
 )
 from assign._types import Flags, Floats, Indices
@@ -95,9 +96,9 @@ def _neighbourhood(
     listed[0], count, released = seed, 1, 0
     for draw in draws:
         i = listed[int(draw[0] * count)]
-        rival, choices = NONE, np.int64(first[i + 1]) - np.int64(first[i])
+        rival, choices = NONE, signed(first[i + 1]) - signed(first[i])
         for share in draw[1:]:
-            k = np.int64(user[first[i] + int(share * choices)])
+            k = signed(user[first[i] + int(share * choices)])
             if (
                 rival == NONE
                 or rival == holder[i]
@@ -105,7 +106,7 @@ def _neighbourhood(
             ):
                 rival = k
         for cell in range(start[rival], start[rival + 1]):
-            j = np.int64(item[cell])
+            j = signed(item[cell])
             if free[j]:
                 continue
             if holder[j] == NONE:

@@ -20,6 +20,7 @@ from assign._multi._packing import (
     Packing,
     Unsigned,
     exhausted,
+    signed,
     users_of,
 )
 from assign._types import Floats
@@ -68,14 +69,14 @@ def start_simplex(packing: Packing, price: Floats) -> Simplex:
     basis, reduced = slack_basis(tuples, items), np.empty(tuples + items)
     # A tuple's other items come after its leader, so in this order their prices are final.
     for leader in range(items - 1, -1, -1):
-        choice, least = np.int64(NONE), 0.0
+        choice, least = signed(NONE), 0.0
         for k in range(family[leader], family[leader + 1]):
             total = cost[k]
             for cell in range(np.uint32(start[k] + 1), start[k + 1]):
                 total += price[item[cell]]
             reduced[k] = total
             if total < least:
-                choice, least = np.int64(k), total
+                choice, least = signed(k), total
         if family[leader] < family[leader + 1]:
             price[leader] = abs(least)
         for k in range(family[leader], family[leader + 1]):
@@ -156,11 +157,11 @@ def _pivot_row(simplex: Simplex, position: int, sign: float) -> tuple[int, int]:
         if abs(weight) > ZERO:
             for cell in range(first[i], last[i]):
                 row[user[cell]] += weight
-            cells += np.int64(last[i]) - np.int64(first[i])
+            cells += signed(last[i]) - signed(first[i])
             moved[count], rate[count], support[used] = tuples + i, weight, i
             count += banned[tuples + i] == 0
             used += 1
-    scanned = np.int64(last[-1]) - np.int64(first[len(inverse)])
+    scanned = signed(last[-1]) - signed(first[len(inverse)])
     if scanned < cells:
         support[0], used = len(inverse), 1
     for i in support[:used]:
@@ -186,7 +187,7 @@ def _ratio_test(simplex: Simplex, count: int) -> tuple[int, float]:
         if room <= limit * rate[at] and rate[at] > PIVOT:
             tighter = min(limit, (room + slack) / rate[at])
             if column == NONE or rate[at] > pivot or reduced[column] > tighter * pivot:
-                column, pivot = np.int64(moved[at]), rate[at]
+                column, pivot = signed(moved[at]), rate[at]
             limit = tighter
     return column, pivot
 

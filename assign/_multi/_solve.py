@@ -160,3 +160,4 @@ def _compile() -> None:
     search.begin(halt)
     halt[0] = True
     search.walk(halt)
+    solve_pairs(table._replace(tuples=table.tuples[:, :2]), answer)

@@ -13,6 +13,11 @@ from assign._types import Floats, Indices
 LARGEST_COST = 1e150  # sums and squares of costs must not overflow
 
 
+def plain(array: NDArray[Any], dtype: type) -> NDArray[Any]:
+    """The array in the one form that the kernels are compiled for; a copy only if it has to be."""
+    return array if array.dtype == dtype and array.flags.carray else array.astype(dtype, order="C")
+
+
 def as_amount(value: float, name: str) -> float:
     if not isinstance(value, float | Real) or not value >= 0:
         raise ValueError(f"{name} must be a number that is not negative, not {value!r}")
@@ -33,7 +38,7 @@ def as_costs(costs: ArrayLike, name: str) -> Floats:
         raise ValueError(f"{name} must hold real numbers of at most 64 bits, not {array.dtype}")
     if array.dtype.kind in "iu" and array.size and max(int(array.max()), -int(array.min())) > 2**53:
         raise ValueError(f"{name} has integers beyond 2**53, which cannot be added exactly")
-    array = np.require(array, np.float64, "CAWE")
+    array = plain(array, np.float64)
     if array.size and not array.min() >= -LARGEST_COST:
         place = np.argwhere(~(array >= -LARGEST_COST))[0].tolist()
         raise ValueError(
@@ -70,7 +75,7 @@ def as_table(tuples: NDArray[Any], costs: ArrayLike) -> Table:
     if tuples.size and tuples.max() > 4 * len(tuples) + 1000:
         ranks = [np.unique(column, return_inverse=True)[1] for column in tuples.T]
         tuples = np.where(tuples < 0, -1, np.column_stack(ranks))
-    small = np.require(tuples, np.int32, "CAWE")
+    small = plain(tuples, np.int32)
     return Table(small, values, _offsets(small))
 
 
@@ -95,8 +100,8 @@ def item_prices(table: Table, cell_price: Floats, place: Indices) -> Floats:
     for k in range(len(cell_price)):
         ceiling = max(ceiling, -costs[k])
         for s in range(tuples.shape[1]):
-            i = np.uint64(offset[s] + tuples[k, s])
-            price[i] = max(price[i], cell_price[k, s])
+            item = np.uint64(offset[s] + tuples[k, s])
+            price[item] = max(price[item], cell_price[k, s])
     for i in range(len(price)):
         price[i] = min(price[i], ceiling) if place[i] >= 0 else 0.0
     return price

@@ -10,7 +10,16 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._compile import kernel, leaf
-from assign._multi._packing import UPPER, Effort, Incumbent, Packing, exhausted, offer, users_of
+from assign._multi._packing import (
+    UPPER,
+    Effort,
+    Incumbent,
+    Packing,
+    exhausted,
+    offer,
+    signed,
+    users_of,
+)
 from assign._types import Floats, Indices
 
 GROWTH = 0.033  # of an unused item's weight at each visit, as a share of its stake
@@ -70,7 +79,7 @@ def wander(
         for k in user[first[i] : first[i + 1]]:
             gain = _gain(packing, walk, k) - reduced[k]
             if gain > highest:
-                choice, highest = np.int64(k), gain
+                choice, highest = signed(k), gain
         if choice == nobody:
             stake = spread if 1e-6 * price[i] < spread < price[i] else price[i]
             weight[i] = min(weight[i] + GROWTH * stake, price[i])
@@ -92,7 +101,7 @@ def wander(
                 total = max(total, best.bounds[UPPER])
 
         steps += 1
-        effort.work[0] -= 10 * (np.int64(first[i + 1]) - np.int64(first[i])) + 30
+        effort.work[0] -= 10 * (signed(first[i + 1]) - signed(first[i])) + 30
         if steps % items == 0:
             for j in range(items):
                 worth[holder[j]] -= DECAY * weight[j]

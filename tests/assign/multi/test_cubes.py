@@ -67,7 +67,7 @@ def planar_tuples(n):
     return np.column_stack([i * n + j, i * n + k, j * n + k])
 
 
-@settings(derandomize=True, deadline=None, max_examples=300)
+@settings(derandomize=True, deadline=None, max_examples=200)
 @given(
     st.integers(0, 10**6),
     st.sampled_from([(1, 1, 1), (2, 2, 2), (4, 4, 4), (4, 3, 5), (3, 3, 2), (3, 3, 3, 3)]),

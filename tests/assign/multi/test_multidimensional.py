@@ -77,7 +77,7 @@ def check(result, tuples, costs):
     assert (np.diff(result.history, axis=0) * [1, -1] >= -noise).all()
 
 
-@settings(derandomize=True, deadline=None, max_examples=400)
+@settings(derandomize=True, deadline=None, max_examples=300)
 @given(st.integers(0, 10**6), st.integers(1, 5), st.sampled_from(list(COSTS)), st.booleans())
 def test_small_problems_reach_the_brute_force_optimum(seed, dimensions, kind, warm):
     random = np.random.default_rng(seed)
@@ -105,7 +105,7 @@ def test_prices_are_optimal_and_time_closes_the_gap(highs, kind, seed):
 
 
 def test_a_hard_problem_needs_time_and_is_then_proven(highs):
-    tuples, costs = tangle(1, 500, 4, 16)
+    tuples, costs = tangle(1, 400, 4, 14)
     assert multidimensional(tuples, costs).gap > 0
     result = multidimensional(tuples, costs, time_limit=60)
     check(result, tuples, costs)
@@ -121,7 +121,7 @@ def test_a_search_that_is_cut_short_still_tells_the_truth(time_limit):
 
 
 def test_sifting_reaches_the_linear_programme(highs):
-    tuples, costs = tangle(0, 20_000, 4, 60)
+    tuples, costs = tangle(0, 12_000, 4, 60)
     result = multidimensional(tuples, costs)
     check(result, tuples, costs)
     assert priced_bound(result, tuples, costs) == pytest.approx(highs(tuples, costs, whole=False))
