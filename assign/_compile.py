@@ -10,28 +10,35 @@ from numba.extending import intrinsic
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
+_UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    try:
+        return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
+    except RuntimeError:  # there is no writable folder for the cache, so each process compiles
+        return cast(Function, njit(error_model="numpy", **options)(function))
+
 
 def kernel(function: Function) -> Function:
     """Compile a function. Division follows NumPy, so loops carry no zero checks."""
-    return cast(Function, njit(cache=True, nogil=True, error_model="numpy")(function))
+    return _compiled(function, nogil=True)
 
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call, sparing the time to wrap it for Python."""
-    wrappers = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-    return cast(Function, njit(cache=True, error_model="numpy", **wrappers)(function))
+    return _compiled(function, **_UNWRAPPED)
 
 
 def leaf(function: Function) -> Function:
     """A subkernel that makes no arrays, and so need not count references to those it is given."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
+    return _compiled(function, _nrt=False, **_UNWRAPPED)
 
 
 def inline(function: Function) -> Function:
     """A short leaf that is merged into its callers, where a call would cost as much as its work."""
-    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
-    return cast(Function, njit(error_model="numpy", forceinline=True, **options)(function))
+    options = {"_nrt": False, "forceinline": True, **_UNWRAPPED}
+    return cast(Function, njit(error_model="numpy", **options)(function))
 
 
 @intrinsic

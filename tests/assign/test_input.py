@@ -10,7 +10,7 @@ import pytest
 from scipy import sparse
 
 import assign
-from assign import _auction, _dense, _small, _sparse
+from assign import _auction, _compile, _dense, _small, _sparse
 
 inf, nan = np.inf, np.nan
 COST = np.array([[4, 1, 3], [2, 0, 5], [3, 2, 2]])
@@ -175,6 +175,12 @@ def test_threads_share_nothing_and_do_not_hold_the_gil():
     assert together == [assign.linear(cost).cost for cost in matrices]
     for kernel in _dense.serve_rows, _sparse.serve_rows, _auction._phase, _small._solve:
         assert kernel.targetoptions["nogil"]
+
+
+def test_a_kernel_runs_where_nothing_can_be_cached():
+    names = {}
+    exec("def double(x): return 2 * x", names)  # has no file, beside which a cache could go
+    assert _compile.kernel(names["double"])(4) == 8
 
 
 def test_import_loads_nothing_heavy():
