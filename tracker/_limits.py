@@ -13,6 +13,9 @@ MAX_PERIOD = 1e8
 MAX_TIME = 1e11
 """Seconds either side of zero; as an epoch time, the year 5138."""
 MAX_LENGTH = 1e9
-MIN_SIGMA = 1e-9
+MIN_SCALE = 1e-9
+"""Of a noise, a speed or a reach."""
+MIN_ANGLE_SIGMA = 1e-5
+"""Degrees. A thinner error ellipse is singular in double precision."""
 MAX_GEOGRAPHIC_REACH = 3e6
 """From the origin. Farther out, the plane that we track in no longer resembles the ground."""

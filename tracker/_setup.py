@@ -33,8 +33,8 @@ Number = Annotated[float, Field(strict=True, ge=-limit.MAX_TIME, le=limit.MAX_TI
 Positive = Annotated[float, Field(strict=True, gt=0, le=limit.MAX_LENGTH)]
 NonNegative = Annotated[float, Field(strict=True, ge=0, le=limit.MAX_LENGTH)]
 Period = Annotated[float, Field(strict=True, ge=limit.MIN_PERIOD, le=limit.MAX_PERIOD)]
-Sigma = Annotated[float, Field(strict=True, ge=limit.MIN_SIGMA, le=limit.MAX_LENGTH)]
-AngleSigma = Annotated[float, Field(strict=True, ge=limit.MIN_SIGMA, le=90)]
+Scale = Annotated[float, Field(strict=True, ge=limit.MIN_SCALE, le=limit.MAX_LENGTH)]
+AngleSigma = Annotated[float, Field(strict=True, ge=limit.MIN_ANGLE_SIGMA, le=90)]
 Latitude = Annotated[float, Field(strict=True, ge=-90, le=90)]
 Longitude = Annotated[float, Field(strict=True, ge=-180, le=360)]
 Interval = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
@@ -89,8 +89,8 @@ class Sensor(Settings):
     detection_probability: Annotated[float, Field(strict=True, gt=0, le=1)] = 0.9
     false_alarms: Annotated[float, Field(strict=True, ge=0, le=limit.MAX_FALSE_ALARMS)] = 1.0
 
-    sigma: Sigma = 10.0
-    sigma_range: Sigma = 30.0
+    sigma: Scale = 10.0
+    sigma_range: Scale = 30.0
     sigma_bearing: AngleSigma = 0.3
     sigma_elevation: AngleSigma | None = None
     """Given, the sensor measures elevation."""
@@ -99,7 +99,7 @@ class Sensor(Settings):
     """Turns a simulated sensor's bearings. The tracker never reads it."""
 
     region: Region | None = None
-    max_range: Positive | None = None
+    max_range: Scale | None = None
     elevation_limits: Interval | None = None
     sector: tuple[Number, Number] | None = None
     """The bearings seen: clockwise from the first to the second."""
@@ -168,7 +168,7 @@ class TrackerSettings(Settings):
     association: Literal["multiframe", "2d"] = "multiframe"
     window: Annotated[int, Field(strict=True, ge=1, le=100)] | None = None
     process_noise: Positive = 1.0
-    max_speed: Positive = 100.0
+    max_speed: Scale = 100.0
     max_turn_rate: Annotated[float, Field(strict=True, ge=0, le=180)] = 0.0
     new_targets: Annotated[float, Field(strict=True, gt=0, le=limit.MAX_SCAN_REPORTS)] = 0.1
     output_period: Period | None = None
@@ -189,7 +189,7 @@ class Column(Settings):
 class ScoreSettings(Settings):
     """`[score]`: a track farther than `cutoff` from a target does not count as its track."""
 
-    cutoff: Positive = 200.0
+    cutoff: Scale = 200.0
 
 
 class Setup(Settings):

@@ -168,7 +168,7 @@ def _describe_sensor(draft: Draft, index: int, feed: _Feed, baseline: float | No
     )
 
     new_targets = max(per_scan * real, 1) / (_PERIODS_IN_A_LIFE * period)
-    if chains is None:
+    if chains is None or chains.top_speed * period < 1e-6:
         return _Motion(new_targets)
     if sensor.kind == "bearing":
         return _Motion(new_targets, baseline and baseline * chains.top_speed)
@@ -243,26 +243,24 @@ def _extent(values: Floats) -> list[float]:
 
 def _describe_targets(draft: Draft, motions: list[_Motion]) -> None:
     def propose(key: str, value: float, reason: str) -> None:
-        draft.propose(("tracker", key), _rounded(value), reason)
+        draft.propose(("tracker", key), _rounded(min(value, limit.MAX_LENGTH)), reason)
 
     kinds = [sensor.get("kind") for sensor in draft.data["sensor"]]
     ranged = [
         m.speed for m, kind in zip(motions, kinds, strict=True) if m.speed and kind != "bearing"
     ]
     speeds = ranged or [motion.speed for motion in motions if motion.speed]
-    if speeds:
-        reason = (
-            "a margin above the fastest smooth paths" if ranged else "rough: from bearing rates"
-        )
-        propose("max_speed", min(1.3 * max(speeds), limit.MAX_LENGTH), reason)
+    if ranged:
+        propose("max_speed", 1.3 * max(ranged), "a margin above the fastest smooth paths")
     elif "max_speed" not in draft.data["tracker"]:
-        propose("max_speed", 100.0, "a default")
-        draft.unknown.append("the targets' speed. Add --set tracker.max_speed=METRES_PER_SECOND")
+        propose("max_speed", 1.3 * max(speeds) if speeds else 100.0, "a rough guess")
+        draft.unknown.append(
+            "the targets' speed. Add --set tracker.max_speed=METRES_PER_SECOND, "
+            "with 0.01 for things that stand still"
+        )
     max_speed = draft.data["tracker"]["max_speed"]
     process_noise = max((_WANDER * max_speed) ** 2, *(motion.process_noise for motion in motions))
-    propose(
-        "process_noise", min(process_noise, limit.MAX_LENGTH), "rough: from speed and curvature"
-    )
+    propose("process_noise", process_noise, "rough: from speed and curvature")
     propose("max_turn_rate", 3.0, "a default: the standard turn of aircraft")
     new_targets = min(max(motion.new_targets for motion in motions), limit.MAX_SCAN_REPORTS)
     propose("new_targets", new_targets, f"as if each stayed for {_PERIODS_IN_A_LIFE} periods")
