@@ -59,8 +59,12 @@ class Search:
     def closed(self) -> bool:
         return self.finished or is_closed(self.best)
 
-    def begin(self, halt: Flags) -> None:
+    def begin(self, more_follows: bool, halt: Flags) -> None:
         """The steps that every call takes: prices if there are none, a dive, and some repairs."""
+        if halt[0] and not self.large:
+            return
+        if more_follows and not self.large:
+            self.work = SEARCH_WORK * LEAST_CELLS
         if self.large:
             self.relax(RELAXATION_WORK * self.cells, halt)
         elif self.answer.stage[self.cluster] == UNPRICED:
@@ -72,11 +76,13 @@ class Search:
         self.repair(self.work, halt)
 
     def deepen(self, halt: Flags) -> None:
-        """One round: proofs that reach further and further, then repairs."""
+        """One round: proofs that reach further and further, then work on the answer."""
+        if halt[0]:
+            return
         if self.large:
             self.relax(self.work // 2, halt)
         lower, upper = self.best.bounds - self.root
-        # Once proofs have stalled far below the incumbent, the work is better spent on repairs.
+        # Once proofs have stalled far below the incumbent, the work is better spent on answers.
         hopeless = self.stalled and 3 * self.reach < upper
         effort = _effort(self.work // (8 if hopeless else 2), halt)
         while not self.large and not self.closed:
@@ -89,14 +95,16 @@ class Search:
             if self.stalled:
                 break
             self.reach *= WIDENING
-        self.repair(self.work // 2, halt)
+        if hopeless:
+            self.offer(self.walk(self.work // 2, halt))
+        self.repair(self.work // (8 if hopeless else 2), halt)
 
-    def walk(self, halt: Flags) -> Flags:
+    def walk(self, work: int, halt: Flags) -> Flags:
         """An answer found afresh. It changes nothing here, so it may run beside `deepen`."""
         core = np.flatnonzero(self.reduced <= self._room_for(WALK_TUPLES))
         part, former = restrict(self.packing, core)
-        found, seed = new_incumbent(part.cost, 0.0), self.work % 1_000_003
-        wander(part, self.price[former], self.reduced[core], seed, found, _effort(self.work, halt))
+        found, seed = new_incumbent(part.cost, 0.0), (work + self.work) % 1_000_003
+        wander(part, self.price[former], self.reduced[core], seed, found, _effort(work, halt))
         return self._spread(core, found.taken)
 
     def offer(self, taken: Flags) -> None:
@@ -130,7 +138,7 @@ class Search:
         self.trail.append(self.best.bounds.copy())
 
     def repair(self, work: int, halt: Flags) -> None:
-        if self.closed:
+        if self.closed or halt[0]:
             return
         cheap = self.reduced <= min(cutoff(self.best) - self.root, self._room_for(REPAIR_TUPLES))
         core = np.flatnonzero(cheap | self.best.taken)

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from assign._multi._clusters import Clusters, Table, split
-from assign._multi._first_pass import CLOSED, Answer, pivot_clusters
+from assign._multi._first_pass import CLOSED, SIMPLEX_ITEMS, Answer, pivot_clusters
 from assign._multi._packing import NONE
 from assign._multi._pairs import match
 from assign._multi._search import Search
@@ -58,9 +58,11 @@ def solve(
     rows of an answer that the search has to beat.
     """
     changes = _first_pass(table, clusters, answer, gap, halt)
+    skipped = clusters.first[1:] - clusters.first[:-1] > SIMPLEX_ITEMS
     searches = [
         Search(table, clusters, cluster, gap, answer)
         for cluster in (answer.stage != CLOSED).nonzero()[0].tolist()
+        if not halt[0] or skipped[cluster]
     ]
     if not searches:
         return _sum_up(changes) + answer.bounds[-1]
@@ -69,7 +71,9 @@ def solve(
         for search in searches:
             search.offer(known[search.rows])
     before = answer.bounds.copy()
-    run_all([partial(s.begin, halt) for s in searches], halt, len(clusters.row) >= 2 * BATCH)
+    run_all(
+        [partial(s.begin, work > 0, halt) for s in searches], halt, len(clusters.row) >= 2 * BATCH
+    )
     while not halt[0] and (unfinished := [s for s in searches if s.work < work and not s.closed]):
         _round(unfinished, halt)
     later = []
@@ -80,7 +84,7 @@ def solve(
     first = _sum_up(changes) + answer.bounds[-1]
     second = first[-1] + _sum_up(later)
     # A cluster that was too large for the first pass had no bounds at the time.
-    return np.concatenate([first, second]) if before[:-1].any(axis=1).all() else second
+    return second if skipped.any() else np.concatenate([first, second])
 
 
 def _first_pass(
@@ -103,7 +107,7 @@ def _round(searches: list[Search], halt: Flags) -> None:
         search.work *= 2
     # A walk keeps only its best whole answer, which a large cluster never has all at once.
     walkers = [search for search in searches if not search.large]
-    jobs: list[Callable[[], Any]] = [partial(search.walk, halt) for search in walkers]
+    jobs: list[Callable[[], Any]] = [partial(search.walk, search.work, halt) for search in walkers]
     jobs += [partial(search.deepen, halt) for search in searches]
     for search, taken in zip(walkers, run_all(jobs, halt, threaded=True), strict=False):
         search.offer(taken)
@@ -157,7 +161,6 @@ def _compile() -> None:
     search.relax(1, halt)
     search.sift(halt)
     search.repair(1, halt)
-    search.begin(halt)
-    halt[0] = True
-    search.walk(halt)
+    search.begin(False, halt)
+    search.walk(1, halt)
     solve_pairs(table._replace(tuples=table.tuples[:, :2]), answer)
