@@ -106,13 +106,12 @@ class Meter(QObject):
         self.measure(name, goes_on)
 
     def scrub(self, jumps: int = 200) -> None:
-        """Jumps about the whole run, a jump for each painting, and ends at its end."""
+        """Jumps about the whole run, once on each turn of the loop, and ends at its end."""
         first, last = self.session.run.span
         times = [last, *np.random.default_rng(0).uniform(first, last, jumps)]
 
         def goes_on(_: float) -> bool:
             self.session.playback.seek(times.pop())
-            self.window.maps.panes[0].plan.repaint()
             return bool(times)
 
         self.session.playback.pause()

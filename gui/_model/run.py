@@ -26,7 +26,12 @@ STATISTICS = np.dtype(
 
 
 _SCORING_PAUSE = 20  # times as long as the last scoring took
+_LONGEST_WAIT = 0.05  # seconds
 _serials = itertools.count()
+
+right_of_way = threading.Event()
+"""Cleared while the UI thread works. Trackers then wait between steps, not fight for the GIL."""
+right_of_way.set()
 
 
 class State(Enum):
@@ -131,6 +136,7 @@ class Run:
         for step in steps(self.setup, self.reports):
             if self._stopping.is_set():
                 return
+            right_of_way.wait(_LONGEST_WAIT)
             recorder.add(step)
             self._keep(step)
             if self.truth is not None and step.output and (now := monotonic()) >= scores_due:

@@ -1,7 +1,8 @@
 """The strips around the maps: the title, the banner for errors, and the status line."""
 
 from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QFrame, QProgressBar, QToolButton
+from PySide6.QtGui import QPainter, QPaintEvent
+from PySide6.QtWidgets import QFrame, QToolButton, QWidget
 
 from gui._model.session import Session
 from gui._view import theme
@@ -55,6 +56,26 @@ class Banner(QFrame):
         self.setVisible(bool(self._session.error))
 
 
+class _Progress(QWidget):
+    """Unlike QProgressBar, it does not make the whole window paint at once on each change."""
+
+    def __init__(self) -> None:
+        super().__init__(visible=False)
+        self.setFixedSize(120, 4)
+        self._share = 0.0
+
+    def show_share(self, share: float | None) -> None:
+        self._share = share or 0.0
+        self.setVisible(share is not None)
+        self.update()
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            for share, role in ((1.0, "border"), (self._share, "accent")):
+                done = round(share * self.width())
+                painter.fillRect(0, 0, done, self.height(), theme.current().colour(role))
+
+
 class StatusLine(QFrame):
     def __init__(self, session: Session) -> None:
         super().__init__()
@@ -62,9 +83,7 @@ class StatusLine(QFrame):
         self._session = session
         self.text, self.pointer = filling("muted"), filling("muted")
         self.pointer.setAlignment(Qt.AlignmentFlag.AlignRight)
-        self._bar = QProgressBar(textVisible=False)
-        self._bar.hide()
-        self._bar.setFixedSize(120, 6)
+        self._bar = _Progress()
         self.setLayout(layout := row(self._bar, self.text, self.pointer, margin=(12, 2), gap=10))
         layout.setStretch(1, 3)
         layout.setStretch(2, 1)
@@ -73,5 +92,4 @@ class StatusLine(QFrame):
     def _refresh(self) -> None:
         text, progress = self._session.status
         self.text.setText(text)
-        self._bar.setVisible(progress is not None)
-        self._bar.setValue(round(100 * (progress or 0)))
+        self._bar.show_share(progress)

@@ -13,7 +13,7 @@ from gui._model.shapes import Ink, Labels, Lines, Marks, Shape
 from gui._view import theme
 from gui._view.lettering import Room, lettered
 from gui._view.symbols import polygon, sprite
-from tracker._arrays import Bools, Floats
+from tracker._arrays import Bools, Floats, Ints
 
 # Past these numbers in view, things are drawn smaller or plainer: calmer, and faster.
 _MANY_MARKS = 250
@@ -60,15 +60,20 @@ class Drawing:
                 case Labels():
                     self._labels(shape, pixels)
 
-    def _inks(self, ink: Ink, shown: Bools, opacity: float) -> Iterator[tuple[QColor, Bools]]:
-        """Each colour in use, and which items have it."""
+    def _by_colour(self, ink: Ink, shown: Bools, opacity: float) -> Iterator[tuple[QColor, Ints]]:
+        """Each colour in use, and the items that have it."""
+        [items] = np.nonzero(shown)
         if isinstance(ink, str):
-            if shown.any():
-                yield self._theme.colour(ink, opacity), shown
+            if len(items):
+                yield self._theme.colour(ink, opacity), items
             return
-        hues = np.where(ink > 0, (ink - 1) % len(self._theme.tracks) + 1, 0)
-        for hue in np.flatnonzero(np.bincount(hues[shown])):
-            yield self._theme.colour(int(hue), opacity), shown & (hues == hue)
+        tracks = ink[items]
+        hues = np.where(tracks > 0, (tracks - 1) % len(self._theme.tracks) + 1, 0).astype(np.int8)
+        items, first = items[np.argsort(hues, kind="stable")], 0
+        for hue, count in enumerate(np.bincount(hues).tolist()):
+            if count:
+                yield self._theme.colour(hue, opacity), items[first : first + count]
+            first += count
 
     def _in_view(self, pixels: Floats) -> Bools:
         inside = (self._low < pixels) & (pixels < self._high)
@@ -82,11 +87,11 @@ class Drawing:
         # A crowd is stamped on whole pixels, which is several times as fast.
         self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, not is_crowd)
         ratio = self._ratio
-        for colour, items in self._inks(marks.ink, shown, marks.opacity):
+        for colour, items in self._by_colour(marks.ink, shown, marks.opacity):
             size = ratio * (0.6 if is_crowd else 1.0)
             stamp = sprite(marks.symbol, colour.rgba(), self._theme.canvas, size)
             # A fragment is: place, source rectangle, scales, rotation, opacity.
-            fragments = np.empty((np.count_nonzero(items), 10))
+            fragments = np.empty((len(items), 10))
             fragments[:, :2] = pixels[items]
             fragments[:, 2:] = 0, 0, stamp.width(), stamp.height(), 1 / ratio, 1 / ratio, 0, 1
             self._painter.drawPixmapFragments(
@@ -98,14 +103,17 @@ class Drawing:
         segments = np.concatenate([pixels[:, :-1], pixels[:, 1:]], axis=2).reshape(-1, 4)
         shown = self._in_view(segments[:, :2]) & self._in_view(segments[:, 2:])
         [cut] = np.nonzero(~shown)
-        segments[cut], shown[cut] = self._clipped(segments[cut, :2], segments[cut, 2:])
+        if len(cut):
+            segments[cut], shown[cut] = self._clipped(segments[cut, :2], segments[cut, 2:])
+        if lines.points.shape[1] == 2:
+            shown &= np.hypot(*(segments[:, 2:] - segments[:, :2]).T) > 1  # else lost under a mark
         if lines.fill:
             self._fill(lines, pixels)
         ink = lines.ink if isinstance(lines.ink, str) else np.repeat(lines.ink, pixels.shape[1] - 1)
         # Width 0 is one dot of the screen, which Qt draws by a far quicker way.
         width = lines.width if np.count_nonzero(shown) < _MANY_SEGMENTS else 0
         style = Qt.PenStyle.DashLine if lines.dashed else Qt.PenStyle.SolidLine
-        for colour, items in self._inks(ink, shown, lines.opacity):
+        for colour, items in self._by_colour(ink, shown, lines.opacity):
             painter.setPen(QPen(colour, width, style, Qt.PenCapStyle.FlatCap))
             painter.drawLines(*_arguments(QLineF, segments[items]))
 
@@ -128,7 +136,7 @@ class Drawing:
         if np.count_nonzero(shown) > _MANY_FILLS:
             return
         self._painter.setPen(Qt.PenStyle.NoPen)
-        for colour, items in self._inks(lines.ink, shown, lines.fill):
+        for colour, items in self._by_colour(lines.ink, shown, lines.fill):
             self._painter.setBrush(colour)
             for outline in pixels[items]:
                 self._painter.drawPolygon(polygon(*outline.tolist()))

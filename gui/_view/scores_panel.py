@@ -3,8 +3,15 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
-from PySide6.QtWidgets import QHeaderView, QTableView
+from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QSize, Qt
+from PySide6.QtGui import QPainter
+from PySide6.QtWidgets import (
+    QAbstractItemDelegate,
+    QHeaderView,
+    QStyle,
+    QStyleOptionViewItem,
+    QTableView,
+)
 
 from gui._model import words
 from gui._model.moment import Subject
@@ -17,11 +24,9 @@ from gui._view.widgets import Panel, column, label
 
 Index = QModelIndex | QPersistentModelIndex
 _ROOT = QModelIndex()
-# Looked up once: a table asks about every role of every cell, and Qt's enums are slow.
 _TEXT = Qt.ItemDataRole.DisplayRole.value
-_ALIGNMENT = Qt.ItemDataRole.TextAlignmentRole.value
-_COLOUR = Qt.ItemDataRole.ForegroundRole.value
-_RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
+_SELECTED = QStyle.StateFlag.State_Selected
+_RIGHT = (Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter).value
 
 
 class _RosterModel(QAbstractTableModel):
@@ -60,13 +65,26 @@ class _RosterModel(QAbstractTableModel):
         return ("▾" if descending else "▴") * (section == column) + self.roster.headings[section]
 
     def data(self, index: Index, role: int = 0) -> Any:
-        if role == _TEXT:
-            return self.roster.text(index.row(), index.column())
-        if role == _ALIGNMENT:
-            return _RIGHT
-        if role == _COLOUR and index.column() == 0:
-            return theme.current().colour(int(self.roster.ids[index.row()]))
-        return None
+        return self.roster.text(index.row(), index.column()) if role == _TEXT else None
+
+
+class _CellPainter(QAbstractItemDelegate):
+    """Qt's own asks the model seven questions about each cell, which is too slow for playback."""
+
+    def __init__(self, model: _RosterModel) -> None:
+        super().__init__(model)
+        self._model = model
+        self.colours = theme.current()
+
+    def paint(self, painter: QPainter, option: QStyleOptionViewItem, index: Index) -> None:
+        roster, row, column, box = self._model.roster, index.row(), index.column(), option.rect
+        if _SELECTED in option.state:
+            painter.fillRect(box, self.colours.colour("tint"))
+        painter.setPen(self.colours.colour("text" if column else int(roster.ids[row])))
+        painter.drawText(box.adjusted(0, 0, -5, 0), _RIGHT, roster.text(row, column))
+
+    def sizeHint(self, option: QStyleOptionViewItem, index: Index) -> QSize:
+        return QSize()
 
 
 class ScoresPanel(Panel):
@@ -83,6 +101,8 @@ class ScoresPanel(Panel):
         self.table = QTableView(showGrid=False, wordWrap=False)
         self.table.setFont(theme.font(0.92))
         self.table.setModel(self.model)
+        self._cells = _CellPainter(self.model)
+        self.table.setItemDelegate(self._cells)
         self.table.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.table.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.table.setSelectionMode(QTableView.SelectionMode.SingleSelection)
@@ -102,7 +122,6 @@ class ScoresPanel(Panel):
         self.table.pressed.connect(self._select)
         self.table.doubleClicked.connect(lambda: session.selection.zoom())
         self._title = label(role="title")
-        self._drawn: object = None
         self._marked: Subject | None = None
         layout = column(self.chart, self.summary, 4, self._title, self.table, margin=(12, 8))
         layout.setStretchFactor(self.chart, 2)
@@ -111,13 +130,12 @@ class ScoresPanel(Panel):
 
     def restyle(self) -> None:
         self.chart.restyle()
-        self._drawn = None
+        self._cells.colours = theme.current()
         self.refresh()
 
     def refresh(self) -> None:
         session = self.session
-        if (state := session.progress_key) != self._drawn and session.runs:
-            self._drawn = state
+        if self._has_news():
             self._draw_scores()
         if moment := session.selection.moment:
             self.chart.show_time(moment.picture.time)

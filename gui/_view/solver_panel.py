@@ -30,7 +30,6 @@ class SolverPanel(Panel):
             name: Chart(*words_for, seek=session.playback.seek)
             for name, words_for in _SERIES.items()
         }
-        self._drawn: object = None
         layout = column(self.bounds, self.verdict, *self.series.values(), margin=(12, 8))
         layout.setStretchFactor(self.bounds, 3)
         for chart in self.series.values():
@@ -40,13 +39,11 @@ class SolverPanel(Panel):
     def restyle(self) -> None:
         for chart in (self.bounds, *self.series.values()):
             chart.restyle()
-        self._drawn = None
         self.refresh()
 
     def refresh(self) -> None:
         session = self.session
-        if (state := session.progress_key) != self._drawn and session.runs:
-            self._drawn = state
+        if self._has_news():
             self._draw_series()
         moment = session.selection.moment
         if moment is None:

@@ -118,8 +118,6 @@ QTableView, QListWidget { border: 1px solid $border; border-radius: 4px; backgro
     color: $text; selection-background-color: $tint; selection-color: $text; }
 QHeaderView::section { background: $canvas; color: $muted; border: none;
     border-bottom: 1px solid $border; padding: 3px 4px; }
-QProgressBar { border: none; border-radius: 3px; background: $border; }
-QProgressBar::chunk { border-radius: 3px; background: $accent; }
 QScrollBar { background: transparent; }
 QScrollBar:vertical { width: 10px; }
 QScrollBar:horizontal { height: 10px; }

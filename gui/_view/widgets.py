@@ -19,6 +19,7 @@ from PySide6.QtWidgets import (
 )
 
 from gui._model.session import Session
+from gui._view import theme
 
 Part = QWidget | QLayout | int | None
 """In a row or a column, a number is a gap, and None a gap that stretches."""
@@ -132,11 +133,12 @@ def scrolling(content: QWidget) -> QScrollArea:
 class Panel(QWidget):
     """A tab beside the map. It rests while hidden, and keeps to a readable pace in playback."""
 
-    _PACE = 200  # milliseconds
+    _PACE = 300  # milliseconds
 
     def __init__(self, session: Session) -> None:
         super().__init__()
         self.session = session
+        self._plotted: object = None
         self._due = QTimer(self, singleShot=True, interval=self._PACE)
         self._due.timeout.connect(self.refresh)
         session.changed.connect(self._on_change)
@@ -144,6 +146,11 @@ class Panel(QWidget):
 
     def refresh(self) -> None:
         raise NotImplementedError
+
+    def _has_news(self) -> bool:
+        """Whether the runs have grown, or the theme has changed, since this was last asked."""
+        before, self._plotted = self._plotted, (self.session.progress_key, theme.current())
+        return bool(self.session.runs) and before != self._plotted
 
     def showEvent(self, event: QShowEvent) -> None:
         self.refresh()
