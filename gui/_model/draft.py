@@ -84,7 +84,7 @@ class Draft:
 
     def name_of(self, place: Place) -> str:
         kind = place[0].replace("_", " ").capitalize() if place else "World"
-        return f"{kind} {self.table(place).get('name', place[1] + 1)}" if len(place) == 2 else kind
+        return f"{kind}: {self.table(place).get('name', place[1] + 1)}" if len(place) == 2 else kind
 
     @contextmanager
     def changing(self, place: Place = (), amend: bool = False) -> Iterator[dict[str, Any]]:

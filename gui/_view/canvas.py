@@ -84,13 +84,13 @@ class Canvas(QWidget):
             ticks = self._draw_grid(painter, projection)
             drawing = Drawing(painter, projection)
             if self.plane == PLAN:
-                drawing.room.claim(self.width() - 140, self.height() - 48, 140, 26)
+                drawing.room.claim(self.width() - 140, 0, 140, 28)
             ticks = [tick for tick in ticks if drawing.room.claim(*tick[:4])]
             drawing.draw(self.shapes())
             for left, top, _, _, stamp in ticks:
                 painter.drawPixmap(left + _TICK_GAP, top, stamp)
             if self.plane == PLAN:
-                draw_scale(painter, projection, self.width() - 14.5, self.height() - 26.5)
+                draw_scale(painter, projection, self.width() - 14.5, 23.5)
                 self._draw_placard(painter)
 
     def _draw_grid(self, painter: QPainter, projection: Projection) -> list[_Tick]:

@@ -20,6 +20,7 @@ _MANY_MARKS = 250
 _MANY_SEGMENTS = 1500
 _MANY_FILLS = 60
 _MOST_LABELS = 60
+_SMOOTH = QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
 _EDGE = 16  # pixels beyond the view in which things are still drawn
 
 
@@ -45,7 +46,7 @@ class Drawing:
         self._low, self._high = np.full(2, -_EDGE), np.add(projection.size, _EDGE)
         self._ratio = painter.device().devicePixelRatioF()
         self.room = Room(projection.size)
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setRenderHints(_SMOOTH)
 
     def draw(self, shapes: Iterable[Shape]) -> None:
         for shape in shapes:
@@ -55,6 +56,7 @@ class Drawing:
             match shape:
                 case Marks():
                     self._marks(shape, pixels)
+                    self._painter.setRenderHints(_SMOOTH)
                 case Lines():
                     self._lines(shape, pixels)
                 case Labels():
@@ -84,8 +86,8 @@ class Drawing:
         is_crowd = np.count_nonzero(shown) > _MANY_MARKS
         if marks.symbol in ("disc", "ring", "triangle"):
             self.room.occupy(pixels[shown])
-        # A crowd is stamped on whole pixels, which is several times as fast.
-        self._painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform, not is_crowd)
+        # A crowd is stamped on whole pixels, which is faster.
+        self._painter.setRenderHints(_SMOOTH, not is_crowd)
         ratio = self._ratio
         for colour, items in self._by_colour(marks.ink, shown, marks.opacity):
             size = ratio * (0.6 if is_crowd else 1.0)

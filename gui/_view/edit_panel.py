@@ -170,7 +170,7 @@ class EditPanel(QWidget):
         if draft.problems:
             first = draft.problems[0]
             where = draft.name_of(first.place) + (f", {first.key}" if first.key else "")
-            text = f"{where}: {first.cause}"
+            text = f"{where} – {first.cause}"
         elif source and draft.settings != source.settings:
             text = "The map still shows the run from before these changes."
         self.notice.setText(text)

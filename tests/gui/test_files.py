@@ -189,7 +189,7 @@ def test_markup_in_a_name_is_shown_as_typed(new_user, worlds, tmp_path):
     assert len(naming) >= 3
     assert {label.textFormat() for label in naming} == {Qt.TextFormat.PlainText}
     assert user.window.title_bar.title.text() == "<i>"
-    assert user.window.edit.tables.findText(f"Sensor {name}") > 0
+    assert user.window.edit.tables.findText(f"Sensor: {name}") > 0
     assert tip(name) == "<qt>&lt;b&gt;x&lt;/b&gt;</qt>"
 
 
