@@ -151,7 +151,7 @@ def main() -> None:
     }
     if folder is None:
         easy = {
-            f"{n} targets, {gap} apart": window(0, n, gap) for n in (50, 200) for gap in (3, 10)
+            f"{n} targets, {gap} apart": window(0, n, gap) for n in (50, 200) for gap in (6, 10)
         }
         tangled, known = {f"{s} × {n}": ghosts(0, s, n) for s, n in ((3, 60), (5, 40))}, {}
     elif (folder / "sparse" / "known.json").is_file():
