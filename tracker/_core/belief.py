@@ -14,7 +14,8 @@ from tracker._core.calibration import Calibration
 from tracker._core.model import Model, Scan
 from tracker._core.naming import Register
 from tracker._core.pool import Pool
-from tracker._core.surroundings import Clutter, Scatter
+from tracker._core.clutter import Clutter
+from tracker._core.traffic import Traffic
 
 
 class Column(NamedTuple):
@@ -28,6 +29,8 @@ class Column(NamedTuple):
 @dataclass(frozen=True)
 class Belief:
     time: float
+    frames: int
+    """How many there have been."""
     window: tuple[Column, ...]
     pool: Pool
     register: Register
@@ -39,10 +42,7 @@ class Belief:
     recent: Recent
 
     clutter: tuple[Clutter, ...]
-    starts: Scatter
-    """Where tracks were confirmed."""
-    speed_variance: Floats
-    """(dimensions,): of a new target's velocity."""
+    traffic: Traffic
     calibration: Calibration
 
     @property
@@ -55,6 +55,7 @@ class Belief:
         sensors, dims = model.setup.sensor, model.dimensions
         return cls(
             time=-math.inf,
+            frames=0,
             window=(),
             pool=Pool.empty(len(sensors) * model.timed, len(model.motion.share), 2 * dims),
             register=Register.empty(),
@@ -62,8 +63,6 @@ class Belief:
             looked=np.full(len(sensors), -math.inf),
             recent=Recent(np.empty(0, np.int64), np.empty(0), np.empty(0)),
             clutter=tuple(Clutter.as_told(s.false_alarms, len(s.measures(dims))) for s in sensors),
-            starts=Scatter.empty(dims),
-            # That of velocities spread evenly up to max_speed.
-            speed_variance=np.full(dims, (model.settings.max_speed / 2) ** 2),
+            traffic=Traffic.as_told(model),
             calibration=Calibration.as_told(model),
         )

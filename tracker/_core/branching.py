@@ -46,7 +46,7 @@ class Recent(NamedTuple):
     """The latest looks, newest first."""
 
     sensor: Ints
-    interval: Floats  # since the frame before
+    arrivals: Floats  # the new targets expected since the frame before
     detection: Floats  # the chance that the look found a new target in its coverage
 
 
@@ -116,16 +116,16 @@ def _branch(
     return count
 
 
-def unseen_seconds(
+def unseen_targets(
     means: Floats, covariances: Floats, sensors: Sensors, sensor: int, recent: Recent
 ) -> Floats:
-    """For states that a sensor might report: how many seconds' worth of new targets wait there.
+    """For each state: how many targets would be unseen if all the world were watched like it.
 
-    That is a long time at the start and after a pause, and a short one where many sensors look.
+    They are many at the start and after a pause, and few where many sensors look.
     """
-    seconds = np.empty(len(means))
-    _wait(means, covariances, sensors, sensor, recent, np.empty(len(sensors.size)), seconds)
-    return seconds
+    count = np.empty(len(means))
+    _wait(means, covariances, sensors, sensor, recent, np.empty(len(sensors.size)), count)
+    return count
 
 
 @kernel
@@ -141,9 +141,8 @@ def _wait(
     for row in range(len(means)):
         for other in range(len(visible)):
             visible[other] = visibility(sensors, other, means[row], covariances[row])
-        unseen, seconds = 1.0, recent.interval[0]
+        unseen, count = 1.0, recent.arrivals[0]
         for age in range(1, len(recent.sensor)):
             unseen *= 1 - visible[recent.sensor[age]] * recent.detection[age]
-            seconds += unseen * recent.interval[age]
-        seconds += unseen * sensors.period[sensor]
-        out[row] = seconds * visible[sensor]
+            count += unseen * recent.arrivals[age]
+        out[row] = count * visible[sensor]

@@ -1,4 +1,4 @@
-"""Fitting the process noise and the sensors' bearing offsets to the confirmed tracks.
+"""Fitting the motion model and the sensors' bearing offsets to the confirmed tracks.
 
 Both are found by maximum likelihood: the filter is run again along the tracks' recent reports,
 with each parameter a little changed, and the parameters take a Newton step.
@@ -23,11 +23,13 @@ from tracker._core.tune import T
 MEMORY, SAMPLE = 3_000, 64
 # A fit is due when this share of the remembered reports is new.
 DUE = 0.25
-# How wrong the setup may be: the sigma of ln(process_noise), and of an offset.
-NOISE_DOUBT = T("qd", 0.8)
+# How wrong the setup may be: the sigmas of the three log_factors, and of an offset.
+DOUBTS = np.array([T("qd", 0.8), 1.2, T("md", 0.8)])
 BIAS_DOUBT = math.radians(T("bd", 1.0))
-# Noise is probed at this factor either way, and moves at most twice as far in one fit.
-NOISE_PROBE = 2.0
+# A log factor is probed this far either way, and moves at most twice as far in one fit.
+PROBE = 0.7
+# However calm the targets have been, the next may not be.
+FARTHEST = 3.0
 BIAS_PROBE = 1e-5
 
 
@@ -46,7 +48,8 @@ def take_trails(trails: Trails, rows: Ints) -> Trails:
 class Calibration:
     """The fitted parameters, and the evidence for the next fit."""
 
-    process_noise: float
+    log_factors: Floats
+    """On the process noise, on its vertical part besides, and on the odds of a manoeuvre."""
     bias: Floats
     """(sensors,): what each adds to its bearings."""
     bias_variance: Floats
@@ -57,14 +60,18 @@ class Calibration:
     @classmethod
     def as_told(cls, model: Model) -> Calibration:
         doubted = _bearing_columns(model.sensors).any(axis=1) & model.settings.estimate_bias
-        return cls(model.settings.process_noise, np.zeros(len(doubted)), doubted * BIAS_DOUBT**2)
+        return cls(np.zeros(3), np.zeros(len(doubted)), doubted * BIAS_DOUBT**2)
 
     def bare(self) -> Calibration:
         """The parameters without the evidence."""
-        return Calibration(self.process_noise, self.bias, self.bias_variance)
+        return Calibration(self.log_factors, self.bias, self.bias_variance)
 
     def motion(self, model: Model) -> Motion:
-        return model.motion._replace(process_noise=self.process_noise)
+        noise, vertical, manoeuvres = np.exp(self.log_factors).tolist()
+        noise, share = noise * model.settings.process_noise, model.motion.share.copy()
+        share[1:] *= manoeuvres
+        by_axis = noise, noise, noise * vertical
+        return model.motion._replace(process_noise=by_axis, share=share / share.sum())
 
     def sensors(self, model: Model) -> Sensors:
         """The sensors, with the doubt about their offsets counted as noise."""
@@ -100,21 +107,23 @@ class Calibration:
         fit = replace(self, evidence=(kept,), remembered=len(kept.track), fresh=0)
         if model.settings.estimate_bias:
             fit = fit._fit_bias(model, trails, speeds)
-        return fit._fit_noise(model, trails, speeds)
+        return fit._fit_motion(model, trails, speeds)
 
     def _follow(self, model: Model, trails: Trails, speeds: Floats) -> Filtered:
         corrected = trails._replace(plots=self.plots(model, trails.plots))
         return follow(corrected, model.sensors, self.motion(model), speeds)
 
-    def _fit_noise(self, model: Model, trails: Trails, speeds: Floats) -> Calibration:
-        def posterior(noise: float) -> float:
-            filtered = replace(self, process_noise=noise)._follow(model, trails, speeds)
-            departure = math.log(noise / model.settings.process_noise) / NOISE_DOUBT
-            return float(filtered.log_density.sum()) - departure**2 / 2
+    def _fit_motion(self, model: Model, trails: Trails, speeds: Floats) -> Calibration:
+        def posterior(factors: Floats) -> float:
+            filtered = replace(self, log_factors=factors)._follow(model, trails, speeds)
+            return float(filtered.log_density.sum() - ((factors / DOUBTS) ** 2).sum() / 2)
 
-        low, here, high = (posterior(self.process_noise * NOISE_PROBE**k) for k in (-1, 0, 1))
-        step = np.clip((high - low) / 2 / max(2 * here - low - high, 1e-9), -2, 2)
-        return replace(self, process_noise=self.process_noise * NOISE_PROBE ** float(step))
+        factors, here = self.log_factors.copy(), posterior(self.log_factors)
+        for which in np.flatnonzero([True, model.dimensions == 3, len(model.motion.share) > 1]):
+            probe = PROBE * np.eye(len(factors))[which]
+            low, high = posterior(self.log_factors - probe), posterior(self.log_factors + probe)
+            factors += probe * np.clip((high - low) / 2 / max(2 * here - low - high, 1e-9), -2, 2)
+        return replace(self, log_factors=factors.clip(-FARTHEST, FARTHEST))
 
     def _fit_bias(self, model: Model, trails: Trails, speeds: Floats) -> Calibration:
         def residuals(bias: Floats) -> Floats:

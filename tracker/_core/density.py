@@ -13,12 +13,12 @@ from tracker._arrays import Floats
 from tracker._core.compile import kernel
 
 DEEPEST = 16
-# The prior odds that a halving is uneven.
-UNEVEN_ODDS = 0.15
+# The prior odds that a halving is uneven, and how much they rise if the one before it was.
+UNEVEN_ODDS, INHERITED_ODDS = 0.15, 1.0
 # Trees on shifted grids are averaged, so that no cell's edge shows.
 SHIFTS = (0.0, 1 / 3, 3 / 5)
 # This share of the density stays uniform: what has not happened somewhere yet still may.
-UNIFORM_SHARE = 0.1
+UNIFORM_SHARE = 0.02
 
 
 class Density:
@@ -51,14 +51,15 @@ def _leaf(point: Floats, box: Floats, depth: int, shift: float) -> int:
 
 
 @kernel
-def _lean(left: float, right: float) -> float:
+def _lean(left: float, right: float, odds: float) -> float:
     """How far the left half's density exceeds its parent's, from −1 to 1."""
-    total, excess = left + right, left - right
-    if excess == 0:
+    if left == right:
         return 0.0
-    # The Bayes factor of an unknown split against an even one, in the normal approximation.
-    log_factor = excess**2 / (2 * (total + 3)) - 0.5 * math.log1p(total / 3)
-    return excess / (total + 2) / (1 + math.exp(-log_factor) / UNEVEN_ODDS)
+    # The Bayes factor of an unknown split, with Jeffreys' prior, against an even one.
+    total = left + right
+    log_factor = math.lgamma(left + 0.5) + math.lgamma(right + 0.5) - math.lgamma(total + 1)
+    log_factor += total * math.log(2) - math.log(math.pi)
+    return (left - right) / (total + 1) / (1 + math.exp(-log_factor) / odds)
 
 
 @kernel
@@ -70,9 +71,10 @@ def _grow(points: Floats, box: Floats, depth: int, trees: Floats) -> None:
             tree[_leaf(points[row], box, depth, shift)] += 1
         for node in range((1 << depth) - 1, 0, -1):
             tree[node] = tree[2 * node] + tree[2 * node + 1]
-        tree[1] = 1.0
+        tree[0] = tree[1] = 1.0
         for node in range(1, 1 << depth):
-            lean = _lean(tree[2 * node], tree[2 * node + 1])
+            odds = UNEVEN_ODDS + INHERITED_ODDS * abs(tree[node] / tree[node // 2] - 1)
+            lean = _lean(tree[2 * node], tree[2 * node + 1], odds)
             tree[2 * node], tree[2 * node + 1] = tree[node] * (1 + lean), tree[node] * (1 - lean)
 
 

@@ -86,10 +86,10 @@ def _average(
         for i in range(size // 2):
             distance2 += (means[row, i] - means[best[to], i]) ** 2
             variance += covariances[best[to], i, i] / (size // 2)
-        out.existence[to] = min(out.existence[to] + weight[row], 1.0)
         if distance2 > SAME_PLACE**2 * variance:
             continue
         near[to] += weight[row]
+        out.existence[to] = min(near[to], 1.0)
         for i in range(size):
             gap = means[row, i] - means[best[to], i]
             out.mean[to, i] += weight[row] * gap

@@ -10,7 +10,7 @@ from tracker._arrays import Floats, Indices, Ints
 from tracker._core.association import NEGLIGIBLE
 from tracker._core.belief import Belief, Column
 from tracker._core.births import births
-from tracker._core.branching import Branches, Look, Recent, continuations, unseen_seconds
+from tracker._core.branching import Branches, Look, Recent, continuations, unseen_targets
 from tracker._core.compile import kernel
 from tracker._core.gating import gate
 from tracker._core.kalman import Workspace, update, workspace
@@ -47,9 +47,10 @@ class Extension:
         calibration = belief.calibration
         self.sensors = calibration.sensors(model)._replace(origin=belief.origins)
         self.plots = calibration.plots(model, scan.plots)
-        self.work = workspace(model.dimensions, calibration.process_noise)
+        motion = self.motion = calibration.motion(model)
+        self.work = workspace(model.dimensions, motion.process_noise[0])
 
-        states = predict(before.pool.states, calibration.motion(model), elapsed)
+        states = predict(before.pool.states, motion, elapsed)
         self.predicted = before.pool._replace(states=states)
         pairings, self.crowded = gate(states, self.sensors, self.plots, self.time, self.work)
         points = belief.window[-1].points
@@ -58,7 +59,7 @@ class Extension:
             scan.sensor,
             since=self.time - belief.window[-1].scans * self.sensors.period[scan.sensor],
             time=self.time,
-            survival=math.exp(-elapsed / model.lifetime),
+            survival=math.exp(-elapsed * belief.traffic.departures.rate),
             leaving=min(elapsed / model.shortest_period, 1.0),
             floor=FLOOR,
         )
@@ -84,14 +85,14 @@ class Extension:
         born = births(self.sensors, sensor, self.plots, reach)
         mean, covariance = np.zeros((len(born.report), 2 * dims)), np.zeros((len(born.report), 2 * dims, 2 * dims))
         mean[:, :dims], covariance[:, :dims, :dims] = born.position, born.covariance
-        seconds = unseen_seconds(mean, covariance, self.sensors, sensor, belief.recent)
-        unseen = model.settings.new_targets * seconds * belief.starts.at(born.position)
+        unseen = unseen_targets(mean, covariance, self.sensors, sensor, belief.recent)
+        unseen *= belief.traffic.scatter.at(born.position)
         ratio = self.sensors.detection[sensor] * unseen * born.volume / clutter[born.report]
 
         shares = [1.0, MOORED] if self.sensors.timing[sensor] == FREE else [1.0]
         rows = np.repeat((ratio > NEGLIGIBLE).nonzero()[0], len(shares))
         report, covariance = born.report[rows], covariance[rows]
-        speed = np.tile(shares, len(rows) // len(shares))[:, None] * belief.speed_variance
+        speed = np.tile(shares, len(rows) // len(shares))[:, None] * belief.traffic.speed_variance
         # The velocity is unknown, and so is how far the target has come since its report.
         lag = (self.time - self.plots.time[report])[:, None]
         at, rate = np.arange(dims), np.arange(dims, 2 * dims)
@@ -108,7 +109,7 @@ class Extension:
         states = Mixtures.empty(len(keep), *predicted.states.mean.shape[1:])
         for old, new in zip(predicted.states, states, strict=True):
             old.take(parent, axis=0, out=new[:split], mode="clip")
-        states.weight[split:] = self.model.motion.share
+        states.weight[split:] = self.motion.share
         states.mean[split:] = starts.mean[born, None]
         states.covariance[split:] = starts.covariance[born, None]
         _update_all(self.sensors, self.plots, branches, keep[:split], self.time, states, self.work)
@@ -159,24 +160,25 @@ def _admit(model: Model, belief: Belief, scan: Scan, elapsed: float) -> Belief:
         detection = 1 - math.exp(-detection * scans)
     looked[sensor] = time
     # New targets pile up while nobody looks, until as many leave as come.
-    interval = -model.lifetime * math.expm1(-elapsed / model.lifetime)
-    newest = zip((sensor, interval, detection), belief.recent, strict=True)
+    arrivals = -belief.traffic.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
+    newest = zip((sensor, arrivals, detection), belief.recent, strict=True)
     recent = Recent(*(np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest))
 
-    points, clutter, starts = model.measured_points(scan), list(belief.clutter), belief.starts
+    points, clutter, traffic = model.measured_points(scan), list(belief.clutter), belief.traffic
     if len(points):
         clutter[sensor] = clutter[sensor].covering(model.measured_box(sensor, points))
         box = clutter[sensor].scatter.box
         reach = model.reach(sensor, box, origins)
-        starts = starts.covering(model.world_box(sensor, box, origins[sensor], reach))
+        traffic = traffic.covering(model.world_box(sensor, box, origins[sensor], reach))
     return replace(
         belief,
         time=time,
+        frames=belief.frames + 1,
         window=(*belief.window, Column(scan, points, scans)),
         register=belief.register.admit(len(points)),
         origins=origins,
         looked=looked,
         recent=recent,
         clutter=tuple(clutter),
-        starts=starts,
+        traffic=traffic,
     )

@@ -15,6 +15,8 @@ from tracker._core.sensors import BEARING, RANGE, Plots, Sensors
 GATE = 20.0
 # A candidate branches on no more reports of a frame than this, the likeliest.
 MOST_PAIRINGS = 16
+# A few lost tracks always reach that. It is an overload when this share of the candidates does.
+CROWDED = 0.5
 
 
 class Pairings(NamedTuple):
@@ -49,7 +51,7 @@ class _View(NamedTuple):
 def gate(
     states: Mixtures, sensors: Sensors, plots: Plots, time: float, work: Workspace
 ) -> tuple[Pairings, bool]:
-    """The pairings of predicted states with one sensor's reports, and whether any were left out."""
+    """The pairings of predicted states with one sensor's reports, and whether many were cut."""
     room = len(states.weight) * min(MOST_PAIRINGS, len(plots.time))
     found = Pairings(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
     if room == 0:
@@ -60,7 +62,7 @@ def gate(
     view = _View(sensor, time, time - (first + last) / 2, (last - first) / 2, plots.origin[0], stray)
     grid, box = _grid(sensors, sensor, plots.value), np.zeros((2, 2))
     count, crowded = _gate_all(states, sensors, plots, view, grid, box, work, found)
-    return Pairings(*(column[:count] for column in found)), crowded
+    return Pairings(*(column[:count] for column in found)), crowded > CROWDED * len(states.weight)
 
 
 def _grid(sensors: Sensors, sensor: int, values: Floats) -> _Grid:
@@ -157,9 +159,9 @@ def _gate_all(
     box: Floats,
     work: Workspace,
     found: Pairings,
-) -> tuple[int, bool]:
+) -> tuple[int, int]:
     quantities, size = sensors.quantity[view.sensor], sensors.size[view.sensor]
-    count, crowded = 0, False
+    count = crowded = 0
     for row in range(len(states.weight)):
         _bounding_box(states, row, sensors, view, work, box)
         first = count
@@ -174,8 +176,8 @@ def _gate_all(
                         continue
                     density = _gated_density(states, row, sensors, plots, report, view.time, work)
                     if density > 0.0:
-                        crowded |= count - first == MOST_PAIRINGS
                         count = _keep_likeliest(found, first, count, row, report, density)
+        crowded += count - first == MOST_PAIRINGS
     return count, crowded
 
 

@@ -54,7 +54,11 @@ def probabilities(contest: Contest, negligible: float) -> tuple[Floats, Ints]:
     )
     _set_odds(contest, tally)
     _sum_sets(contest, tally, negligible)
-    return tally.weight / (tally.vacant + families.sum(tally.weight))[families.of], tally.victim
+    total = tally.vacant + families.sum(tally.weight)
+    # A family without a winner sees little of the contest; its victim's sum holds more of the sets.
+    outsider = (contest.winner[families.of] < 0) & (tally.victim >= 0)
+    shared = np.maximum(total[families.of], outsider * total[tally.victim.clip(0)])
+    return tally.weight / shared, tally.victim
 
 
 @kernel

@@ -35,13 +35,14 @@ class Motion(NamedTuple):
     heading_noise: Floats  # (M,) rad²/s: acceleration across the path that grows with speed
     share: Floats  # (M,)
     dwell: float
-    process_noise: float
+    process_noise: tuple[float, float, float]  # along each axis
 
 
 def motion_model(settings: TrackerSettings) -> Motion:
     """One mode for targets that do not turn; otherwise steady, agile, left and right."""
+    noise = (settings.process_noise,) * 3
     if settings.max_turn_rate == 0:
-        return Motion(np.zeros(1), np.ones(1), np.zeros(1), np.ones(1), 1.0, settings.process_noise)
+        return Motion(np.zeros(1), np.ones(1), np.zeros(1), np.ones(1), 1.0, noise)
     fastest = math.radians(settings.max_turn_rate)
     dwell = T("dwell", 1.5) / fastest
     turn = T("turn", 0.6) * fastest
@@ -52,7 +53,7 @@ def motion_model(settings: TrackerSettings) -> Motion:
         heading_noise=np.array([0.0, T("aw", 0.1) * wander, wander, wander]) * T("wf", 0.15),
         share=np.array([0.65, 0.15, 0.1, 0.1]),
         dwell=dwell,
-        process_noise=settings.process_noise,
+        process_noise=noise,
     )
 
 
@@ -81,8 +82,7 @@ def predict_one(
         out.weight[to, mode] = blend(states, row, enter, mode, stay, mean, covariance)
         if dt > 0.0:
             _move(mean, covariance, motion.turn_rate[mode], dt)
-            noise = motion.process_noise * motion.noise[mode]
-            _disturb(mean, covariance, noise, motion.heading_noise[mode], dt)
+            _disturb(mean, covariance, motion, mode, dt)
 
 
 @kernel
@@ -159,13 +159,15 @@ def _move(mean: Floats, covariance: Floats, rate: float, dt: float) -> None:
 
 
 @kernel
-def _disturb(mean: Floats, cov: Floats, noise: float, heading_noise: float, dt: float) -> None:
+def _disturb(mean: Floats, cov: Floats, motion: Motion, mode: int, dt: float) -> None:
     """P ← P + [[t³/3, t²/2], [t²/2, t]] ⊗ (q I + q_heading v⊥ v⊥ᵀ)"""
     dims = len(mean) // 2
     across = (-mean[dims + 1], mean[dims], 0.0)
     for i in range(dims):
         for j in range(dims):
-            density = heading_noise * across[i] * across[j] + (noise if i == j else 0.0)
+            density = motion.heading_noise[mode] * across[i] * across[j]
+            if i == j:
+                density += motion.noise[mode] * motion.process_noise[i]
             cov[i, j] += density * dt**3 / 3
             cov[i, dims + j] += density * dt**2 / 2
             cov[dims + i, j] += density * dt**2 / 2

@@ -8,7 +8,7 @@ import numpy as np
 from tracker._arrays import Bools, Floats, Indices, Ints
 from tracker._core.association import Verdict, associate, number_through
 from tracker._core.belief import Belief, Column
-from tracker._core.calibration import sampled
+from tracker._core.calibration import Calibration, sampled
 from tracker._core.estimates import Estimates, estimate
 from tracker._core.explanation import explain
 from tracker._core.extension import Extension
@@ -26,9 +26,8 @@ SHOWN = T("shown", 0.55)
 LOCATED = 0.1
 # The window holds at most so many candidates, and so many more for each report of a frame.
 ROOM, ROOM_PER_REPORT = 20_000, 15
-# The setup's max_speed weighs as much as so many tracks in the spread of new targets' velocities,
-# which stays above this share of it, level and vertically.
-SPEED_PRIOR_TRACKS, SLOWEST = 5.0, np.array([0.25, 0.25, 0.1])
+# The score from which a track teaches where and how often targets appear.
+BEYOND_DOUBT = T("sure", 6.0)
 # A refit starts each trail from the estimate, but this many times less sure.
 GUESS_WIDENING = 10.0
 
@@ -61,10 +60,14 @@ def advance(model: Model, before: Belief, scan: Scan, explained: bool) -> tuple[
     belief = replace(belief, pool=pool._replace(track=id_of_family[runs.of]), register=register)
 
     numbers = [released.reports, *(column.scan.frame.reports for column in belief.window)]
-    belief = _learn(model, belief, estimates, ids, shown, ids > before.register.issued)
+    tracks = _tracks(estimates, families, ids, shown)
+    sure = shown & (pool.score[winners] > BEYOND_DOUBT)
+    seconds = min(belief.time - before.time, model.lifetime) if belief.frames > 2 * model.window else 0.0
+    traffic = belief.traffic.seeing(model, estimates, ids, sure, seconds, belief.origins)
+    belief = replace(belief, traffic=traffic, calibration=_calibrated(model, belief, estimates, ids))
     picture = Picture(
         time=belief.time,
-        tracks=_tracks(estimates, families, ids, shown),
+        tracks=tracks,
         tentative=_tracks(estimates, families, ids, ~shown),
         frame=scan.frame,
         assignments=Assignments(
@@ -104,18 +107,8 @@ def _bearing_bias(model: Model, belief: Belief) -> dict[str, float]:
     return {sensor.name: math.degrees(bias) for sensor, bias, variance in fit if variance > 0}
 
 
-def _learn(
-    model: Model, belief: Belief, estimates: Estimates, ids: Ints, shown: Bools, new: Bools
-) -> Belief:
-    """Learn from the tracks where targets start, how fast they go, and the calibration."""
-    dims, top_speed = model.dimensions, model.settings.max_speed
-    starts = belief.starts.adding(estimates.mean[new, :dims])
-    squares = estimates.mean[shown, dims:] ** 2
-    squares += np.einsum("kii->ki", estimates.covariance[shown, dims:, dims:])
-    total = SPEED_PRIOR_TRACKS * (top_speed / 2) ** 2 + squares.sum(axis=0)
-    total[:2] = total[:2].mean()
-    speeds = np.maximum(total / (SPEED_PRIOR_TRACKS + len(squares)), (SLOWEST[:dims] * top_speed) ** 2)
-
+def _calibrated(model: Model, belief: Belief, estimates: Estimates, ids: Ints) -> Calibration:
+    """The calibration, with what the confirmed tracks now say."""
     heard = sampled(ids)
     reports = belief.pool.reports[estimates.winner[heard]]
     sample = ids[heard], estimates.mean[heard], GUESS_WIDENING * _sigma(estimates)[heard]
@@ -123,11 +116,11 @@ def _learn(
     if calibration.due:
         columns = zip(belief.window, reports.T, strict=True)
         window = [_trails(column, rows, belief.time, *sample) for column, rows in columns]
-        calibration = calibration.fitted(model, window, speeds)
+        calibration = calibration.fitted(model, window, belief.traffic.speed_variance)
     if len(belief.window) == model.window:
         oldest = _trails(belief.window[0], reports[:, 0], belief.time, *sample)
         calibration = calibration.noting(oldest)
-    return replace(belief, starts=starts, speed_variance=speeds, calibration=calibration)
+    return calibration
 
 
 def _trails(

@@ -42,7 +42,7 @@ def follow(trails: Trails, sensors: Sensors, motion: Motion, speed_variance: Flo
         np.zeros(count), np.zeros((count, 3)), means[0], squares[0], means[1], *squares[1:]
     )
     states = Mixtures.empty(2, len(motion.share), 2 * dims)
-    work = workspace(dims, motion.process_noise)
+    work = workspace(dims, motion.process_noise[0])
     _follow(trails, sensors, motion, speed_variance, states, work, out)
     return out
 
