@@ -26,7 +26,7 @@ class Density:
 
     def __init__(self, points: Floats, box: Floats) -> None:
         self.box = box
-        depth = min(DEEPEST, len(points).bit_length() + len(box) + 2)
+        depth = min(DEEPEST, max(len(points).bit_length(), 4 * len(box)))
         # Node i has the children 2i and 2i + 1; the leaves are the second half.
         self._trees = np.zeros((len(SHIFTS), 2 << depth))
         _grow(points, box, depth, self._trees)
@@ -45,8 +45,11 @@ def _leaf(point: Floats, box: Floats, depth: int, shift: float) -> int:
         place = (point[axis] - box[axis, 0]) / (box[axis, 1] - box[axis, 0])
         place = min(max(place, 0.0), 1 - 1e-9) + shift
         bits = int((place - math.floor(place)) * (1 << DEEPEST))
-        for halving, level in enumerate(range(axis, depth, axes)):
-            code |= (bits >> (DEEPEST - 1 - halving) & 1) << (depth - 1 - level)
+        level = axis
+        while level < depth:
+            bits *= 2
+            code |= (bits >> DEEPEST & 1) << (depth - 1 - level)
+            level += axes
     return (1 << depth) + code
 
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats
-from tracker._core.compile import kernel
+from tracker._core.compile import dimensions, inlined, kernel
 from tracker._core.motion import Mixtures
 from tracker._core.sensors import BEARING, RANGE, Plots, Sensors
 
@@ -42,18 +42,18 @@ def workspace(dimensions: int, process_noise: float) -> Workspace:
     )
 
 
-@kernel
+@inlined
 def wrap(angle: float) -> float:
     """The same direction, within half a turn of zero."""
     return angle - math.tau * np.floor(angle / math.tau + 0.5)
 
 
-@kernel
+@inlined
 def observe(
     quantity: int, state: Floats, lag: float, origin: Floats
 ) -> tuple[float, tuple[float, float, float]]:
     """One quantity of a state `lag` seconds ago, and its gradient by the position."""
-    dims = len(origin)
+    dims = dimensions(state)
     if quantity < RANGE:
         gradient = (1.0 * (quantity == 0), 1.0 * (quantity == 1), 1.0 * (quantity == 2))
         return state[quantity] - lag * state[dims + quantity], gradient
@@ -72,15 +72,15 @@ def observe(
     return math.atan2(up, level), (east * tilt, north * tilt, level / slant2)
 
 
-@kernel
+@inlined
 def _position_variance(covariance: Floats) -> float:
     total = 0.0
-    for axis in range(len(covariance) // 2):
+    for axis in range(dimensions(covariance)):
         total += covariance[axis, axis]
     return total
 
 
-@kernel
+@inlined
 def linearise(
     sensors: Sensors,
     sensor: int,
@@ -92,7 +92,7 @@ def linearise(
     work: Workspace,
 ) -> None:
     """ẑ = h(point) + H (x − point),  H P,  and R."""
-    size, dims, jacobian = sensors.size[sensor], len(origin), work.jacobian
+    size, dims, jacobian = min(sensors.size[sensor], 3), dimensions(mean), work.jacobian
     for i in range(size):
         value, gradient = observe(sensors.quantity[sensor, i], point, lag, origin)
         for axis in range(dims):
@@ -118,16 +118,16 @@ def linearise(
         work.noise[i, i] += sensors.variance[sensor, i]
 
 
-@kernel
+@inlined
 def spread(work: Workspace, i: int, j: int) -> float:
     """One entry of S = H P Hᵀ + R."""
     total = work.noise[i, j]
-    for a in range(len(work.point)):
+    for a in range(2 * dimensions(work.point)):
         total += work.cross[i, a] * work.jacobian[j, a]
     return total
 
 
-@kernel
+@inlined
 def bend_range(covariance: Floats, work: Workspace) -> None:
     """The second-order term: error across the line of sight lengthens the expected range."""
     across = _position_variance(covariance) - (spread(work, 0, 0) - work.noise[0, 0])
@@ -136,7 +136,7 @@ def bend_range(covariance: Floats, work: Workspace) -> None:
     work.noise[0, 0] += 2 * sag * sag
 
 
-@kernel
+@inlined
 def _whiten(quantities: Floats, size: int, value: Floats, work: Workspace) -> None:
     """L by Cholesky's method, and L⁻¹ (z − ẑ)."""
     root = work.root
@@ -156,11 +156,11 @@ def _whiten(quantities: Floats, size: int, value: Floats, work: Workspace) -> No
         work.residual[i] = residual / root[i, i]
 
 
-@kernel
+@inlined
 def _shift(size: int, mean: Floats, work: Workspace, out: Floats) -> None:
     """K = P Hᵀ S⁻¹, and out = x + K (z − ẑ)."""
     root, gain = work.root, work.gain
-    for a in range(len(mean)):
+    for a in range(2 * dimensions(mean)):
         shifted = mean[a]
         for i in range(size):
             total = work.cross[i, a]
@@ -188,7 +188,7 @@ def innovate(
 ) -> tuple[float, float]:
     """A report's squared Mahalanobis distance from a Gaussian state, and its density."""
     sensor, origin, lag = plots.sensor[report], plots.origin[report], time - plots.time[report]
-    size, quantities = sensors.size[sensor], sensors.quantity[sensor]
+    size, quantities = min(sensors.size[sensor], 3), sensors.quantity[sensor]
     ranging, passes = quantities[0] == RANGE, 1
     if quantities[0] >= RANGE:
         distance = observe(RANGE, mean, lag, origin)[0]
@@ -210,11 +210,11 @@ def innovate(
     return distance2, math.exp(-0.5 * distance2) / volume
 
 
-@kernel
+@inlined
 def _correct(size: int, mean: Floats, covariance: Floats, work: Workspace) -> None:
     """Finish the update that `innovate` began, in Joseph's form, which keeps P positive."""
     _shift(size, mean, work, mean)
-    states, gain, cross = len(mean), work.gain, work.cross
+    states, gain, cross = 2 * dimensions(mean), work.gain, work.cross
     # A = (I − K H) P
     for i in range(size):
         for a in range(states):
@@ -255,7 +255,7 @@ def update(
     for mode in range(len(weights) - 1, -1, -1):
         mean, covariance = states.mean[row, mode], states.covariance[row, mode]
         density = innovate(sensors, plots, report, time, mean, covariance, work)[1]
-        _correct(sensors.size[plots.sensor[report]], mean, covariance, work)
+        _correct(min(sensors.size[plots.sensor[report]], 3), mean, covariance, work)
         weights[mode] *= max(density, 1e-100)
         total += weights[mode]
     for mode in range(len(weights)):

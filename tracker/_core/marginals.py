@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Indices, Ints
-from tracker._core.compile import kernel
+from tracker._core.compile import inlined, kernel
 from tracker._core.pool import Families
 
 NOBODY, SEVERAL = -1, -2
@@ -61,7 +61,7 @@ def probabilities(contest: Contest, negligible: float) -> tuple[Floats, Ints]:
     return tally.weight / shared, tally.victim
 
 
-@kernel
+@inlined
 def _find_victims(contest: Contest, row: int, victims: Ints) -> int:
     count = 0
     for report in contest.reports[row]:
@@ -93,7 +93,7 @@ def _set_odds(contest: Contest, tally: _Tally) -> None:
         tally.vacancy[family] = math.exp(-best) / peaceful
 
 
-@kernel
+@inlined
 def _disjoint(reports: Indices, one: int, other: int) -> bool:
     for frame in range(reports.shape[1] - 1, -1, -1):
         if reports[one, frame] == reports[other, frame] >= 0:
@@ -101,7 +101,7 @@ def _disjoint(reports: Indices, one: int, other: int) -> bool:
     return True
 
 
-@kernel
+@inlined
 def _fallback(contest: Contest, tally: _Tally, robber: int, family: int) -> float:
     """The odds of all that a robbed family can still do."""
     total, thief = tally.vacancy[family], contest.families.of[robber]
@@ -112,7 +112,7 @@ def _fallback(contest: Contest, tally: _Tally, robber: int, family: int) -> floa
     return total
 
 
-@kernel
+@inlined
 def _credit_fallback(contest: Contest, tally: _Tally, robber: int, family: int, by: float) -> None:
     """Count a theft's sets for the robbed family too. A swap is counted from its own side."""
     tally.vacant[family] += by * tally.vacancy[family]

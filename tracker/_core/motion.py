@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Ints
-from tracker._core.compile import kernel
+from tracker._core.compile import dimensions, inlined, kernel
 from tracker._setup import TrackerSettings
 from tracker._core.tune import T
 
@@ -85,7 +85,7 @@ def predict_one(
             _disturb(mean, covariance, motion, mode, dt)
 
 
-@kernel
+@inlined
 def blend(
     states: Mixtures, row: int, each: float, own: int, extra: float, mean: Floats, cov: Floats
 ) -> float:
@@ -94,7 +94,7 @@ def blend(
     Returns the total weight.
     """
     weights, means, covariances = states.weight[row], states.mean[row], states.covariance[row]
-    size, total = len(mean), each + extra * weights[own]
+    size, total = 2 * dimensions(mean), each + extra * weights[own]
     for i in range(size):
         mean[i] = means[own, i]
         for j in range(size):
@@ -124,7 +124,7 @@ def collapse(states: Mixtures, row: int, mean: Floats, covariance: Floats) -> No
     blend(states, row, 1.0, 0, 0.0, mean, covariance)
 
 
-@kernel
+@inlined
 def turn_terms(rate: float, dt: float) -> tuple[float, float, float, float]:
     """cos ωt, sin ωt, and their integrals over t: the entries of the transition matrix F."""
     if rate == 0.0:
@@ -133,11 +133,11 @@ def turn_terms(rate: float, dt: float) -> tuple[float, float, float, float]:
     return cos, sin, sin / rate, (1.0 - cos) / rate
 
 
-@kernel
+@inlined
 def transition(state: Floats, terms: tuple[float, float, float, float], dt: float) -> None:
     """x ← F x, for a level turn."""
     cos, sin, along, aside = terms
-    dims = len(state) // 2
+    dims = dimensions(state)
     vx, vy = state[dims], state[dims + 1]
     state[0] += along * vx - aside * vy
     state[1] += aside * vx + along * vy
@@ -147,21 +147,21 @@ def transition(state: Floats, terms: tuple[float, float, float, float], dt: floa
         state[2] += dt * state[5]
 
 
-@kernel
+@inlined
 def _move(mean: Floats, covariance: Floats, rate: float, dt: float) -> None:
     """x ← F x,  P ← F P Fᵀ"""
     terms = turn_terms(rate, dt)
     transition(mean, terms, dt)
-    for i in range(len(mean)):
+    for i in range(2 * dimensions(mean)):
         transition(covariance[i], terms, dt)
-    for j in range(len(mean)):
+    for j in range(2 * dimensions(mean)):
         transition(covariance[:, j], terms, dt)
 
 
-@kernel
+@inlined
 def _disturb(mean: Floats, cov: Floats, motion: Motion, mode: int, dt: float) -> None:
     """P ← P + [[t³/3, t²/2], [t²/2, t]] ⊗ (q I + q_heading v⊥ v⊥ᵀ)"""
-    dims = len(mean) // 2
+    dims = dimensions(mean)
     across = (-mean[dims + 1], mean[dims], 0.0)
     for i in range(dims):
         for j in range(dims):

@@ -4,7 +4,7 @@ import numpy as np
 
 from tracker._arrays import Bools, Floats, Indices, Ints
 from tracker._core.association import Verdict, number_through
-from tracker._core.compile import kernel
+from tracker._core.compile import inlined, kernel
 from tracker._core.pool import Families, Pool
 
 # Twins' means differ by less than this share of their variance, and their variances by this factor.
@@ -60,7 +60,7 @@ def merge_twins(pool: Pool, keep: Bools) -> Pool:
     return pool._replace(score=score, existence=existence)
 
 
-@kernel
+@inlined
 def _alike(reports: Indices, mean: Floats, covariance: Floats, one: int, other: int) -> bool:
     for frame in range(reports.shape[1] - 1, -1, -1):
         if reports[one, frame] != reports[other, frame]:
