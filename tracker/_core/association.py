@@ -12,13 +12,23 @@ from tracker._core.tune import T
 from tracker._picture import SolverReport
 
 # Candidates less probable than this are dropped. It is so low because a real target in clutter
-# starts at about one in a thousand, and may then be missed twice.
-NEGLIGIBLE = np.exp(-T("eps", 12.0))
+# starts at a few in a thousand, and may then be missed twice.
+NEGLIGIBLE = np.exp(-T("eps", 9.5))
 # A track that was chosen is given up once it is less likely than this to be there.
 LOST = 1e-3
 # A chosen track also keeps rivals of small reduced cost: they may win through a chain of swaps.
 NEAR_WINNER = T("rc", 3.0)
 LARGEST_FAMILY = int(T("cap", 60))
+
+
+class Field(NamedTuple):
+    """The candidates that enter the contest. The columns are as in `Pool`."""
+
+    family: Ints
+    reports: Indices
+    score: Floats
+    existence: Floats
+    grace: Floats
 
 
 class Verdict(NamedTuple):
@@ -39,9 +49,10 @@ def number_through(reports: Indices, sizes: list[int]) -> Indices:
 
 
 def associate(
-    family: Ints, reports: Indices, score: Floats, existence: Floats, sizes: list[int], room: int
+    field: Field, sizes: list[int], room: int
 ) -> tuple[Verdict, Ints, SolverReport]:
     """Solve the window. Also returns the candidates worth keeping: at most about `room`."""
+    family, reports, score, existence, grace = field
     families = Families.find(family)
     # No candidate that is worse than "all false" can be part of the best set.
     hopeful = (score > 0).nonzero()[0]
@@ -61,7 +72,7 @@ def associate(
     chosen[winners] = True
     rival = np.where(victim >= 0, family[families.start[victim.clip(0)]], 0)
 
-    merit = probability * np.where(winner[families.of] >= 0, 1.0, existence)
+    merit = probability * np.where(winner[families.of] >= 0, 1.0, existence * np.exp(grace))
     near = hopeful[costs + solution.prices.sum(axis=1) < NEAR_WINNER]
     near = near[winner[families.of[near]] >= 0]
     merit[near] = np.maximum(merit[near], T("near", 1e-3))

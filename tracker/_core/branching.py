@@ -109,7 +109,7 @@ def _branch(
             score = pool.score[row] + math.log(ratio)
             pair += 1
             # The miss is possible wherever the pairing is, so a far worse pairing never wins.
-            if score > look.floor + max(miss_score, 0.0):
+            if score > look.floor + max(miss_score, -pool.grace[row]):
                 out.parent[count], out.report[count] = row, report
                 out.score[count], out.existence[count] = score, 1.0
                 count += 1

@@ -40,4 +40,4 @@ class Clutter(NamedTuple):
 
     def at(self, points: Floats) -> Floats:
         """False alarms a scan, per unit of what the sensor measures."""
-        return self.alarms.rate * self.scatter.at(points)
+        return self.alarms.rate / self.scatter.volume * self.scatter.at(points)

@@ -62,7 +62,7 @@ def estimate(pool: Pool, verdict: Verdict) -> Estimates:
 
 def find(names: Ints, wanted: Ints) -> Ints:
     """Where each wanted name is among distinct names, or −1."""
-    if not len(names):
+    if not (len(names) and len(wanted)):
         return np.full(len(wanted), -1)
     order = names.argsort()
     rows = order[np.searchsorted(names, wanted, sorter=order) % len(names)]

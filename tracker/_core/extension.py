@@ -2,39 +2,27 @@
 
 import math
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from tracker._arrays import Floats, Indices, Ints
-from tracker._core.association import NEGLIGIBLE
+from tracker._core.association import NEGLIGIBLE, Field
 from tracker._core.belief import Belief, Column
-from tracker._core.births import births
-from tracker._core.branching import Branches, Look, Recent, continuations, unseen_targets
+from tracker._core.starts import starts
+from tracker._core.branching import Branches, Look, Recent, continuations
 from tracker._core.compile import kernel
 from tracker._core.gating import gate
 from tracker._core.kalman import Workspace, update, workspace
 from tracker._core.model import Model, Scan
 from tracker._core.motion import Mixtures, predict
 from tracker._core.pool import Pool
-from tracker._core.sensors import FREE, SNAPSHOT, Plots, Sensors
+from tracker._core.sensors import SNAPSHOT, Plots, Sensors
 from tracker._core.tune import T
 
 FLOOR = math.log(NEGLIGIBLE)
 RECENT_LOOKS = 64
 # A sensor that was silent for longer than so many periods is taken to have been off.
 LONGEST_LOOK = 10.0
-# A ship is as likely moored as moving; this is its velocity variance then, as a share.
-MOORED = 1e-4
-
-
-class Starts(NamedTuple):
-    """New candidates, of one report and one Gaussian each."""
-
-    report: Ints
-    score: Floats
-    mean: Floats
-    covariance: Floats
 
 
 class Extension:
@@ -54,7 +42,7 @@ class Extension:
         self.predicted = before.pool._replace(states=states)
         pairings, self.crowded = gate(states, self.sensors, self.plots, self.time, self.work)
         points = belief.window[-1].points
-        clutter = belief.clutter[scan.sensor].at(points) if len(points) else np.empty(0)
+        clutter = belief.clutter[scan.sensor].at(points)
         look = Look(
             scan.sensor,
             since=self.time - belief.window[-1].scans * self.sensors.period[scan.sensor],
@@ -66,40 +54,19 @@ class Extension:
         self.branches = continuations(
             self.predicted, pairings, self.sensors, self.plots, clutter, look
         )
-        self.starts = self._starts(clutter)
+        self.starts = starts(model, belief, self.sensors, self.plots, clutter)
 
         parent, report = self.branches.parent, self.starts.report
-        self.family = np.concatenate([before.pool.family[parent], scan.frame.reports[report]])
-        self.score = np.concatenate([self.branches.score, self.starts.score])
-        self.existence = np.concatenate([self.branches.existence, np.ones(len(report))])
-        self.reports: Indices = np.full((len(self.score), len(belief.window)), -1, np.int32)
-        self.reports[: len(parent), :-1] = before.pool.reports.take(parent, axis=0)
-        self.reports[:, -1] = np.concatenate([self.branches.report, report])
-
-    def _starts(self, clutter: Floats) -> Starts:
-        model, belief, sensor, dims = self.model, self.belief, self.scan.sensor, self.model.dimensions
-        if not len(clutter):
-            size = 2 * dims
-            return Starts(np.empty(0, np.int64), clutter, np.empty((0, size)), np.empty((0, size, size)))
-        reach = model.reach(sensor, belief.clutter[sensor].scatter.box, belief.origins)
-        born = births(self.sensors, sensor, self.plots, reach)
-        mean, covariance = np.zeros((len(born.report), 2 * dims)), np.zeros((len(born.report), 2 * dims, 2 * dims))
-        mean[:, :dims], covariance[:, :dims, :dims] = born.position, born.covariance
-        unseen = unseen_targets(mean, covariance, self.sensors, sensor, belief.recent)
-        unseen *= belief.traffic.scatter.at(born.position)
-        ratio = self.sensors.detection[sensor] * unseen * born.volume / clutter[born.report]
-
-        shares = [1.0, MOORED] if self.sensors.timing[sensor] == FREE else [1.0]
-        rows = np.repeat((ratio > NEGLIGIBLE).nonzero()[0], len(shares))
-        report, covariance = born.report[rows], covariance[rows]
-        speed = np.tile(shares, len(rows) // len(shares))[:, None] * belief.traffic.speed_variance
-        # The velocity is unknown, and so is how far the target has come since its report.
-        lag = (self.time - self.plots.time[report])[:, None]
-        at, rate = np.arange(dims), np.arange(dims, 2 * dims)
-        covariance[:, at, at] += speed * (lag**2 + self.sensors.time_variance[sensor])
-        covariance[:, at, rate] = covariance[:, rate, at] = speed * lag
-        covariance[:, rate, rate] = speed
-        return Starts(report, np.log(ratio[rows] / len(shares)), mean[rows], covariance)
+        reports = np.full((len(parent) + len(report), len(belief.window)), -1, np.int32)
+        reports[: len(parent), :-1] = before.pool.reports.take(parent, axis=0)
+        reports[:, -1] = np.concatenate([self.branches.report, report])
+        self.field = Field(
+            family=np.concatenate([before.pool.family[parent], scan.frame.reports[report]]),
+            reports=reports,
+            score=np.concatenate([self.branches.score, self.starts.score]),
+            existence=np.concatenate([self.branches.existence, np.ones(len(report))]),
+            grace=np.concatenate([before.pool.grace[parent], self.starts.grace]),
+        )
 
     def realise(self, keep: Ints) -> Pool:
         """The candidates of these rows, with their states."""
@@ -117,15 +84,15 @@ class Extension:
         track = np.zeros(len(keep), np.int64)
         track[:split] = predicted.track[parent]
         seen, pace = np.full((2, len(keep), predicted.seen.shape[1]), np.nan)
-        reports, sensor = self.reports.take(keep, axis=0), self.scan.sensor
+        family, reports, score, existence, grace = (part.take(keep, axis=0) for part in self.field)
+        sensor = self.scan.sensor
         if self.model.timed:
             seen[:split], pace[:split] = predicted.seen[parent], predicted.pace[parent]
             heard = (reports[:, -1] >= 0).nonzero()[0]
             times, period = self.plots.time[reports[heard, -1]], self.sensors.period[sensor]
             interval = np.nan_to_num(times - seen[heard, sensor], nan=period)
             seen[heard, sensor], pace[heard, sensor] = times, np.maximum(interval, period / 10)
-        family, score, existence = self.family[keep], self.score[keep], self.existence[keep]
-        return Pool(family, track, score, existence, reports, seen, pace, states)
+        return Pool(family, track, score, existence, grace, reports, seen, pace, states)
 
 
 @kernel

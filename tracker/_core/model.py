@@ -16,7 +16,7 @@ from tracker._setup import Sensor, Setup
 # Sweeps and feeds are cut into frames so short that a target hardly ever reports twice in one.
 FRAMES_PER_PERIOD = {"snapshot": 1, "sweep": 2, "free": 10}
 # The default window holds so many scans of every sensor, up to a number of frames.
-WINDOW_SCANS_ALONE, WINDOW_SCANS_TOGETHER, WIDEST_WINDOW = T("w1", 5), T("w2", 4), 24
+WINDOW_SCANS_ALONE, WINDOW_SCANS_TOGETHER, WIDEST_WINDOW = T("w1", 6), T("w2", 3), 24
 # A target lasts about so many periods. Those that report by themselves are ships, and stay longer.
 LIFETIME_PERIODS = {"snapshot": T("life", 100), "sweep": 100, "free": 1000}
 # Unless told its range, a bearing sensor sees so many baselines far, or periods at top speed.

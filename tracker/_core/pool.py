@@ -17,6 +17,7 @@ class Pool(NamedTuple):
     track: Ints  # the family's id once confirmed, else 0
     score: Floats  # ln of the likelihood ratio against "all false"
     existence: Floats  # that the target is still there, if this candidate is the true one
+    grace: Floats  # how much lower than others it may score and be kept, for an unlikely start
     reports: Indices  # (K, frames): a row of each frame in the window, or −1
     seen: Floats  # (K, sensors): the time of the last report from a sweep or feed, or NaN
     pace: Floats  # (K, sensors): the interval before that one
@@ -26,7 +27,7 @@ class Pool(NamedTuple):
     def empty(cls, sensors: int, modes: int, size: int) -> Pool:
         names, numbers, times = np.empty(0, np.int64), np.empty(0), np.empty((0, sensors))
         reports, states = np.empty((0, 0), np.int32), Mixtures.empty(0, modes, size)
-        return cls(names, names, numbers, numbers, reports, times, times, states)
+        return cls(names, names, numbers, numbers, numbers, reports, times, times, states)
 
     def take(self, rows: Ints) -> Pool:
         columns = [column.take(rows, axis=0) for column in self[:-1]]

@@ -49,10 +49,11 @@ class Scatter:
         return cls(np.empty((0, axes)), np.tile([np.inf, -np.inf], (axes, 1)))
 
     def covering(self, box: Floats) -> Scatter:
-        low, high = np.minimum(self.box[:, 0], box[:, 0]), np.maximum(self.box[:, 1], box[:, 1])
-        box = np.array([low, high]).T.copy()
-        if np.array_equal(box, self.box):
+        pairs = zip(self.box.tolist(), box.tolist(), strict=True)
+        union = [[min(old[0], new[0]), max(old[1], new[1])] for old, new in pairs]
+        if union == self.box.tolist():
             return self
+        box = np.array(union)
         return Scatter(self.points, box, self.density and Density(self.points, box))
 
     def adding(self, points: Floats, most: int = FEWEST_POINTS) -> Scatter:
@@ -63,7 +64,10 @@ class Scatter:
             return Scatter(kept, self.box, self.density, fresh)
         return Scatter(kept, self.box, Density(kept, self.box))
 
+    @property
+    def volume(self) -> float:
+        return math.prod(high - low for low, high in self.box.tolist())
+
     def at(self, points: Floats) -> Floats:
-        """The probability density at some points."""
-        relative = self.density(np.ascontiguousarray(points)) if self.density else 1.0
-        return np.full(len(points), 1 / math.prod(self.box[:, 1] - self.box[:, 0])) * relative
+        """The density at some points, relative to a uniform one."""
+        return self.density(np.ascontiguousarray(points)) if self.density else np.ones(len(points))

@@ -22,6 +22,7 @@ from tracker._picture import Assignments, Picture, Tracks
 
 # A track is shown while it is more likely there than not.
 SHOWN = T("shown", 0.55)
+CONFIRMED = T("first", 0.65)
 # A track of bearings alone is confirmed once its sigma is below this share of its range.
 LOCATED = 0.1
 # The window holds at most so many candidates, and so many more for each report of a frame.
@@ -36,20 +37,13 @@ def advance(model: Model, before: Belief, scan: Scan, explained: bool) -> tuple[
     """The belief and the picture after one more frame."""
     extension = Extension(model, before, scan)
     belief, sizes = extension.belief, extension.belief.sizes
-    verdict, keep, solver = associate(
-        extension.family,
-        extension.reports,
-        extension.score,
-        extension.existence,
-        sizes,
-        room=ROOM + ROOM_PER_REPORT * max(sizes),
-    )
+    verdict, keep, solver = associate(extension.field, sizes, ROOM + ROOM_PER_REPORT * max(sizes))
     pool, verdict = extension.realise(keep), verdict.take(keep)
 
     estimates = estimate(pool, verdict)
     winners = estimates.winner
     families, former_ids = pool.family[winners], pool.track[winners]
-    shown = (estimates.existence > SHOWN) & ((former_ids > 0) | _located(model, belief, estimates))
+    shown = np.where(former_ids > 0, estimates.existence > SHOWN, (estimates.existence > CONFIRMED) & _located(model, belief, estimates))
     register, ids = belief.register.name(
         former_ids, shown, number_through(pool.reports[winners], sizes)
     )
