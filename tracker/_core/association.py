@@ -19,6 +19,8 @@ LOST = 1e-3
 # A chosen track also keeps rivals of small reduced cost: they may win through a chain of swaps.
 NEAR_WINNER = T("rc", 3.0)
 LARGEST_FAMILY = int(T("cap", 60))
+# The window holds at most so many candidates, and so many more for each report of a frame.
+ROOM, ROOM_PER_REPORT = 20_000, 15
 
 
 class Field(NamedTuple):
@@ -49,9 +51,9 @@ def number_through(reports: Indices, sizes: list[int]) -> Indices:
 
 
 def associate(
-    field: Field, sizes: list[int], room: int
+    field: Field, sizes: list[int]
 ) -> tuple[Verdict, Ints, SolverReport]:
-    """Solve the window. Also returns the candidates worth keeping: at most about `room`."""
+    """Solve the window. Also returns the candidates worth keeping."""
     family, reports, score, existence, grace = field
     families = Families.find(family)
     # No candidate that is worse than "all false" can be part of the best set.
@@ -81,7 +83,7 @@ def associate(
     lost = (winner >= 0) & (families.sum(probability * existence) < LOST)
     lost[lost] = (reports[winner[lost]] < 0).all(axis=1)
     merit[lost[families.of]] = 0.0
-    keep, overloaded = _most_deserving(merit, families, room)
+    keep, overloaded = _most_deserving(merit, families, ROOM + ROOM_PER_REPORT * max(sizes))
 
     report = SolverReport(
         len(score),

@@ -15,7 +15,7 @@ import numpy as np
 from tracker._arrays import Floats, Ints
 from tracker._core.model import Model
 from tracker._core.motion import Motion
-from tracker._core.sensors import BEARING, Plots, Sensors
+from tracker._core.sensors import BEARING, Plots
 from tracker._core.trails import Filtered, Trails, follow
 from tracker._core.tune import T
 
@@ -23,14 +23,16 @@ from tracker._core.tune import T
 MEMORY, SAMPLE = 3_000, 64
 # A fit is due when this share of the remembered reports is new.
 DUE = 0.25
-# How wrong the setup may be: the sigmas of the three log_factors, and of an offset.
+# How wrong the setup may be: the sigmas of the three log_factors, and an offset's usual size.
 DOUBTS = np.array([T("qd", 0.8), 1.2, T("md", 0.8)])
-BIAS_DOUBT = math.radians(T("bd", 1.0))
+BIAS_DOUBT = math.radians(T("bd", 0.15))
 # A log factor is probed this far either way, and moves at most twice as far in one fit.
 PROBE = 0.7
 # However calm the targets have been, the next may not be.
 FARTHEST = 3.0
 BIAS_PROBE = 1e-5
+# A residual of more sigmas than this is taken for a wrong association.
+OUTLIER = 4.0
 
 
 def join_trails(parts: Sequence[Trails]) -> Trails:
@@ -52,19 +54,17 @@ class Calibration:
     """On the process noise, on its vertical part besides, and on the odds of a manoeuvre."""
     bias: Floats
     """(sensors,): what each adds to its bearings."""
-    bias_variance: Floats
     evidence: tuple[Trails, ...] = ()
     remembered: int = 0
     fresh: int = 0
 
     @classmethod
     def as_told(cls, model: Model) -> Calibration:
-        doubted = _bearing_columns(model.sensors).any(axis=1) & model.settings.estimate_bias
-        return cls(np.zeros(3), np.zeros(len(doubted)), doubted * BIAS_DOUBT**2)
+        return cls(np.zeros(3), np.zeros(len(model.geometries)))
 
     def bare(self) -> Calibration:
         """The parameters without the evidence."""
-        return Calibration(self.log_factors, self.bias, self.bias_variance)
+        return Calibration(self.log_factors, self.bias)
 
     def motion(self, model: Model) -> Motion:
         noise, vertical, manoeuvres = np.exp(self.log_factors).tolist()
@@ -73,16 +73,12 @@ class Calibration:
         by_axis = noise, noise, noise * vertical
         return model.motion._replace(process_noise=by_axis, share=share / share.sum())
 
-    def sensors(self, model: Model) -> Sensors:
-        """The sensors, with the doubt about their offsets counted as noise."""
-        if not model.settings.estimate_bias:
-            return model.sensors
-        doubt = T("infl", 1.0) * self.bias_variance[:, None] * _bearing_columns(model.sensors)
-        return model.sensors._replace(variance=model.sensors.variance + doubt)
-
     def plots(self, model: Model, plots: Plots) -> Plots:
         """Reports with the offsets taken out."""
-        return _turned(model.sensors, plots, self.bias) if model.settings.estimate_bias else plots
+        if not self.bias.any():
+            return plots
+        offsets = self.bias[:, None] * (model.sensors.quantity == BEARING)
+        return plots._replace(value=plots.value - offsets[plots.sensor])
 
     def noting(self, settled: Trails) -> Calibration:
         """With reports that have left the window."""
@@ -105,7 +101,7 @@ class Calibration:
         kept = take_trails(trails, np.arange(max(self.remembered - MEMORY, 0), self.remembered))
         trails = take_trails(trails, np.argsort(trails.track, kind="stable"))
         fit = replace(self, evidence=(kept,), remembered=len(kept.track), fresh=0)
-        if model.settings.estimate_bias:
+        if model.doubted:
             fit = fit._fit_bias(model, trails, speeds)
         return fit._fit_motion(model, trails, speeds)
 
@@ -129,28 +125,25 @@ class Calibration:
         def residuals(bias: Floats) -> Floats:
             return replace(self, bias=bias)._follow(model, trails, speeds).residual
 
-        doubted = self.bias_variance.nonzero()[0]
-        here, nudges = residuals(self.bias), BIAS_PROBE * np.eye(len(self.bias))[doubted]
-        slopes = np.array([residuals(self.bias + nudge) - here for nudge in nudges]) / BIAS_PROBE
-        slopes, here = slopes.reshape(len(doubted), here.size), here.ravel()
-        # Gauss–Newton: (JᵀJ + I/σ²) Δb = −Jᵀr − b/σ²
-        covariance = np.linalg.inv(slopes @ slopes.T + np.eye(len(doubted)) / BIAS_DOUBT**2)
-        bias, variance = self.bias.copy(), self.bias_variance.copy()
-        bias[doubted] -= covariance @ (slopes @ here + bias[doubted] / BIAS_DOUBT**2)
-        variance[doubted] = covariance.diagonal()
-        return replace(self, bias=bias, bias_variance=variance)
+        bias, sensors = self.bias.copy(), model.doubted
+        here, nudges = residuals(bias), BIAS_PROBE * np.eye(len(bias))[sensors]
+        slopes = np.array([residuals(bias + nudge) - here for nudge in nudges]) / BIAS_PROBE
+        slopes, here = slopes.reshape(len(sensors), here.size), here.ravel()
+        # Gauss–Newton, reweighted for the heavy tails:  (JᵀW J + V) Δb = −JᵀW r − V b
+        weighted = slopes * (np.abs(here) < OUTLIER)
+        pull = 1 / (BIAS_DOUBT**2 / 2 + bias[sensors] ** 2 / 2)
+        normal, gradient = weighted @ slopes.T + np.diag(pull), weighted @ here + pull * bias[sensors]
+        sigma = np.radians([model.setup.sensor[sensor].sigma_bearing for sensor in sensors])
+        bias[sensors] -= np.linalg.solve(normal, gradient).clip(-sigma, sigma)
+        return replace(self, bias=bias)
+
+
+def bias_cost(bias: Floats) -> float:
+    """−ln of a Cauchy prior: most sensors are well aligned, and a few are far off."""
+    return float(np.log1p((bias / BIAS_DOUBT) ** 2).sum())
 
 
 def sampled(ids: Ints) -> Ints:
     """Which of the winners, with these ids, the fit listens to."""
     stride = 2 ** int(math.log2(max(np.count_nonzero(ids) / SAMPLE, 1)))
     return ((ids > 0) & (ids % stride == 0)).nonzero()[0]
-
-
-def _bearing_columns(sensors: Sensors) -> Floats:
-    return (sensors.quantity == BEARING) * 1.0
-
-
-def _turned(sensors: Sensors, plots: Plots, bias: Floats) -> Plots:
-    offsets = bias[:, None] * _bearing_columns(sensors)
-    return plots._replace(value=plots.value - offsets[plots.sensor])

@@ -33,7 +33,7 @@ class Extension:
         elapsed = min(self.time - before.time, 1e3 * model.lifetime)
         self.belief = belief = _admit(model, before, scan, elapsed)
         calibration = belief.calibration
-        self.sensors = calibration.sensors(model)._replace(origin=belief.origins)
+        self.sensors = model.sensors._replace(origin=belief.origins)
         self.plots = calibration.plots(model, scan.plots)
         motion = self.motion = calibration.motion(model)
         self.work = workspace(model.dimensions, motion.process_noise[0])

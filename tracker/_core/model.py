@@ -18,7 +18,7 @@ FRAMES_PER_PERIOD = {"snapshot": 1, "sweep": 2, "free": 10}
 # The default window holds so many scans of every sensor, up to a number of frames.
 WINDOW_SCANS_ALONE, WINDOW_SCANS_TOGETHER, WIDEST_WINDOW = T("w1", 6), T("w2", 3), 24
 # A target lasts about so many periods. Those that report by themselves are ships, and stay longer.
-LIFETIME_PERIODS = {"snapshot": T("life", 100), "sweep": 100, "free": 1000}
+LIFETIME_PERIODS = {"snapshot": T("life", 100), "sweep": 100, "free": T("fl",300)}
 # Unless told its range, a bearing sensor sees so many baselines far, or periods at top speed.
 REACH_BASELINES, REACH_PERIODS = 3.0, 100.0
 
@@ -50,7 +50,16 @@ class Model:
         self.timed = any(sensor.timing != "snapshot" for sensor in setup.sensor)
         self.output_period = self.settings.output_period or self.shortest_period
         self.frame_periods = [self._frame_period(sensor) for sensor in setup.sensor]
+        longest_period = max(sensor.period for sensor in setup.sensor)
+        # A round is the time in which every sensor scans.
+        self.frames_a_round = round(longest_period * sum(1 / t for t in self.frame_periods))
         self.window = self._window()
+        # The sensors whose offsets are to be estimated.
+        self.doubted = [
+            index
+            for index, sensor in enumerate(setup.sensor)
+            if sensor.kind != "position" and self.settings.estimate_bias
+        ]
         # Whether a report can start several candidates.
         self.has_twins = any(
             len(g.columns) < self.dimensions or g.sensor.timing == "free" for g in self.geometries
@@ -64,14 +73,13 @@ class Model:
 
     def _window(self) -> int:
         sensors = self.setup.sensor
-        frames_a_round = max(s.period for s in sensors) * sum(1 / t for t in self.frame_periods)
         if self.settings.association == "2d":
             # Bearings start a track only by crossing, which takes a scan of every sensor.
             needs_crossing = any(sensor.kind == "bearing" for sensor in sensors)
-            return min(max(round(frames_a_round), 2), WIDEST_WINDOW) if needs_crossing else 1
+            return min(max(self.frames_a_round, 2), WIDEST_WINDOW) if needs_crossing else 1
         scans = WINDOW_SCANS_ALONE if len(sensors) == 1 else WINDOW_SCANS_TOGETHER
         widest = max(WIDEST_WINDOW, 2 * len(sensors))
-        return self.settings.window or min(round(scans * frames_a_round), widest, 100)
+        return self.settings.window or min(int(scans) * self.frames_a_round, widest, 100)
 
     def frame_ends(self, sensor: int, times: Floats) -> Floats:
         """The time of the frame that each of a sensor's reports falls in."""

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tracker._arrays import Bools, Floats, Indices, Ints
+from tracker._core.alignment import realigned
 from tracker._core.association import Verdict, associate, number_through
 from tracker._core.belief import Belief, Column
 from tracker._core.calibration import Calibration, sampled
@@ -25,8 +26,6 @@ SHOWN = T("shown", 0.55)
 CONFIRMED = T("first", 0.65)
 # A track of bearings alone is confirmed once its sigma is below this share of its range.
 LOCATED = 0.1
-# The window holds at most so many candidates, and so many more for each report of a frame.
-ROOM, ROOM_PER_REPORT = 20_000, 15
 # The score from which a track teaches where and how often targets appear.
 BEYOND_DOUBT = T("sure", 6.0)
 # A refit starts each trail from the estimate, but this many times less sure.
@@ -35,9 +34,11 @@ GUESS_WIDENING = 10.0
 
 def advance(model: Model, before: Belief, scan: Scan, explained: bool) -> tuple[Belief, Picture]:
     """The belief and the picture after one more frame."""
+    if model.doubted:
+        before = realigned(model, before, scan)
     extension = Extension(model, before, scan)
     belief, sizes = extension.belief, extension.belief.sizes
-    verdict, keep, solver = associate(extension.field, sizes, ROOM + ROOM_PER_REPORT * max(sizes))
+    verdict, keep, solver = associate(extension.field, sizes)
     pool, verdict = extension.realise(keep), verdict.take(keep)
 
     estimates = estimate(pool, verdict)
@@ -97,8 +98,8 @@ def _tracks(estimates: Estimates, families: Ints, ids: Ints, which: Bools) -> Tr
 
 
 def _bearing_bias(model: Model, belief: Belief) -> dict[str, float]:
-    fit = zip(model.setup.sensor, belief.calibration.bias, belief.calibration.bias_variance, strict=True)
-    return {sensor.name: math.degrees(bias) for sensor, bias, variance in fit if variance > 0}
+    bias = belief.calibration.bias
+    return {model.setup.sensor[index].name: math.degrees(bias[index]) for index in model.doubted}
 
 
 def _calibrated(model: Model, belief: Belief, estimates: Estimates, ids: Ints) -> Calibration:
