@@ -8,6 +8,7 @@ import numpy as np
 
 from tracker._arrays import Floats, Ints
 from tracker._geometry import SensorGeometry
+from tracker._setup import Sensor
 
 QUANTITIES = ("x", "y", "z", "range", "bearing", "elevation")
 RANGE, BEARING, ELEVATION = 3, 4, 5
@@ -16,6 +17,8 @@ SNAPSHOT, SWEEP, FREE = range(3)
 
 # A detection probability of 1 would let a single miss end any track.
 SUREST_DETECTION = 0.995
+# A free feed stamps a report when it arrives. The delay varies by this share of the period.
+FEED_DELAY = 0.05
 
 
 class Sensors(NamedTuple):
@@ -53,7 +56,7 @@ def sensor_table(geometries: Sequence[SensorGeometry]) -> Sensors:
         size=np.array([len(geometry.columns) for geometry in geometries], np.int64),
         quantity=quantity,
         variance=variance,
-        time_variance=np.array([sensor.sigma_time**2 for sensor in settings]),
+        time_variance=np.array([_time_variance(sensor) for sensor in settings]),
         timing=np.array([TIMINGS.index(sensor.timing) for sensor in settings], np.int64),
         period=np.array([sensor.period for sensor in settings]),
         detection=np.minimum([s.detection_probability for s in settings], SUREST_DETECTION),
@@ -66,6 +69,11 @@ def unit_scale(geometry: SensorGeometry) -> Floats:
     """(d,): what turns a sensor's columns into metres and radians."""
     angular = [QUANTITIES.index(name) >= BEARING for name in geometry.columns]
     return np.where(angular, math.radians(1), 1.0)
+
+
+def _time_variance(sensor: Sensor) -> float:
+    delay = FEED_DELAY * sensor.period if sensor.timing == "free" else 0.0
+    return sensor.sigma_time**2 + delay**2
 
 
 def _coverage(geometry: SensorGeometry) -> Floats:

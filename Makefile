@@ -1,0 +1,39 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PACKAGES := assign crossfix gui scenarios sim tracker
+
+.PHONY: install demo test lint bench-install
+
+install: .venv/installed .venv/kernels
+
+demo: install
+	$(BIN)/crossfix demo
+
+test: .venv/installed-test .venv/kernels lint
+	$(BIN)/python .ci/check_wheel & wheel=$$!; \
+	$(BIN)/python -c "from tracker._run import warm_up; warm_up()"; wait $$wheel
+	QT_QPA_PLATFORM=offscreen $(BIN)/pytest -q -n 2 --dist loadfile
+
+lint: .venv/installed-test
+	$(BIN)/ruff check . .ci/check_wheel
+	$(BIN)/ruff format --check . .ci/check_wheel
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench-install: .venv/installed-bench
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/installed-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ .venv/installed
+
+# Numba does not notice when a kernel that a cached one calls has changed.
+.venv/kernels: $(shell find assign tracker -name '*.py') | $(BIN)/python
+	find $(PACKAGES) -name '*.nb[ic]' -delete
+	touch $@
