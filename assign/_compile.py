@@ -13,7 +13,8 @@ Function = TypeVar("Function", bound=Callable[..., object])
 _UNWRAPPED = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 
 
-def _compiled(function: Function, **options: bool) -> Function:
+def compiled(function: Function, **options: bool) -> Function:
+    """Compile a function with Numba's options, and cache it where that is possible."""
     try:
         return cast(Function, njit(cache=True, error_model="numpy", **options)(function))
     except RuntimeError:  # there is no writable folder for the cache, so each process compiles
@@ -22,17 +23,17 @@ def _compiled(function: Function, **options: bool) -> Function:
 
 def kernel(function: Function) -> Function:
     """Compile a function. Division follows NumPy, so loops carry no zero checks."""
-    return _compiled(function, nogil=True)
+    return compiled(function, nogil=True)
 
 
 def subkernel(function: Function) -> Function:
     """Compile a function that only kernels call, sparing the time to wrap it for Python."""
-    return _compiled(function, **_UNWRAPPED)
+    return compiled(function, **_UNWRAPPED)
 
 
 def leaf(function: Function) -> Function:
     """A subkernel that makes no arrays, and so need not count references to those it is given."""
-    return _compiled(function, _nrt=False, **_UNWRAPPED)
+    return compiled(function, _nrt=False, **_UNWRAPPED)
 
 
 def inline(function: Function) -> Function:

@@ -1,7 +1,7 @@
 """Sensor reports in, tracks out.
 
-    tracker = Tracker(load_setup("setup.toml"))
-    picture = tracker.update(time, "radar", measurements)
+tracker = Tracker(load_setup("setup.toml"))
+picture = tracker.update(time, "radar", measurements)
 """
 
 from importlib import import_module

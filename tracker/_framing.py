@@ -60,7 +60,7 @@ def _groups(model: Model, reports: Reports) -> Iterator[tuple[float, int, Ints]]
     keys = np.column_stack([ends, reports.sensor, places])
     order = np.lexsort(keys.T[::-1])
     changes = np.diff(keys[order], axis=0, prepend=np.nan, append=np.nan).any(axis=1)
-    for first, last in pairwise(changes.nonzero()[0]):
+    for first, last in pairwise(np.flatnonzero(changes)):
         yield float(ends[order[first]]), int(reports.sensor[order[first]]), order[first:last]
 
 

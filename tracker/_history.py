@@ -10,18 +10,21 @@ from tracker._core.estimates import find
 from tracker._core.model import Model
 from tracker._core.pool import Families
 from tracker._core.sensors import Plots
-from tracker._core.trails import Trails, follow, smooth
+from tracker._core.trails import GUESS_WIDENING, Trails, follow, smooth
 from tracker._framing import sensor_origins
 from tracker._tables import Reports, Trajectories
 
 # Tracks are smoothed about so many rows at a time, to bound the memory.
 BATCH = 100_000
-# The first estimate only tells the filter where to linearise, so it is made this much less sure.
-GUESS_WIDENING = 10.0
 
 
 def history(
-    model: Model, calibration: Calibration, reports: Reports, owners: Ints, debuts: Trajectories, times: Floats
+    model: Model,
+    calibration: Calibration,
+    reports: Reports,
+    owners: Ints,
+    debuts: Trajectories,
+    times: Floats,
 ) -> Trajectories:
     """States at those `times` that lie between a track's first and last report.
 
@@ -43,7 +46,9 @@ def history(
     rows = (trails.plots.sensor < 0).nonzero()[0]
     rows = rows[np.argsort(trails.plots.time[rows], kind="stable")]
     time, ids, mean = trails.plots.time[rows], trails.track[rows], mean[rows]
-    return Trajectories(time, ids, mean[:, :dims], mean[:, dims:], covariance[rows], np.ones(len(rows)))
+    return Trajectories(
+        time, ids, mean[:, :dims], mean[:, dims:], covariance[rows], np.ones(len(rows))
+    )
 
 
 def _trails(

@@ -8,8 +8,9 @@ from time import perf_counter
 
 import numpy as np
 
+import assign
 from tracker._arrays import Bools, Floats, Ints
-from tracker._core import gating
+from tracker._core import trails
 from tracker._core.belief import Belief
 from tracker._core.calibration import Calibration
 from tracker._core.model import Model
@@ -59,7 +60,11 @@ def steps(setup: Setup, reports: Reports, explain: bool = True) -> Iterator[Step
 
 def _steps(model: Model, reports: Reports, explain: bool) -> Iterator[Step]:
     belief, started = Belief.at_start(model), perf_counter()
-    for scan, output, progress in frames(model, reports, idle=lambda: not len(belief.pool.score)):
+
+    def idle() -> bool:
+        return not len(belief.pool.score)
+
+    for scan, output, progress in frames(model, reports, idle):
         belief, picture = advance(model, belief, scan, explain)
         yield Step(picture, output, perf_counter() - started, progress, belief.calibration.bare())
         started = perf_counter()
@@ -131,9 +136,7 @@ def _in_force(model: Model) -> Setup:
     return model.setup.model_copy(update={"tracker": model.settings.model_copy(update=derived)})
 
 
-def track(
-    setup: Setup, reports: Reports, on_step: Callable[[Step], None] | None = None
-) -> Outcome:
+def track(setup: Setup, reports: Reports, on_step: Callable[[Step], None] | None = None) -> Outcome:
     """Track the reports to the end."""
     recorder = Recorder(setup, reports)
     for step in steps(setup, reports, explain=False):
@@ -145,9 +148,9 @@ def track(
 
 def is_compiled() -> bool:
     """Whether the kernels are in Numba's cache. If not, the first run spends a minute on them."""
-    folder = Path(gating._gate_all.stats.cache_path)  # type: ignore[attr-defined]
-    edited = Path(gating.__file__).stat().st_mtime
-    return any(index.stat().st_mtime >= edited for index in folder.glob("gating._gate_all-*.nbi"))
+    folder = trails._follow.stats.cache_path  # type: ignore[attr-defined]
+    indexes = Path(folder).glob("trails._follow-*.nbi") if folder else ()
+    return any(index.stat().st_mtime >= Path(trails.__file__).stat().st_mtime for index in indexes)
 
 
 @functools.cache
@@ -159,3 +162,6 @@ def warm_up() -> None:
     reports = Reports(times, np.zeros(16, np.int64), values)
     for _ in _steps(Model(Setup(sensor=sensors)), reports, explain=True):
         pass
+    # The solver has kernels of its own for two dimensions, and for three tuples that all clash.
+    assign.multidimensional([[0, 0], [0, 1], [1, 0]], [-3.0, -2.0, -2.0])
+    assign.multidimensional([[0, 0, 0], [0, 1, 1], [1, 0, 1]], [-1.0, -1.0, -1.0])

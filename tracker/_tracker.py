@@ -13,6 +13,7 @@ from tracker._core.belief import Belief
 from tracker._core.model import Model, Scan
 from tracker._core.step import advance
 from tracker._errors import InputError, LateScanError
+from tracker._limits import MAX_LENGTH, MAX_SCAN_REPORTS, MAX_TIME
 from tracker._picture import Assignments, Picture
 from tracker._setup import Setup
 
@@ -100,11 +101,13 @@ class Tracker:
 
     def _merged(self, one: Scan, other: Scan) -> Scan:
         first, last = sorted([one, other], key=_order)
-        columns = (
+        numbers, times, values, origins = (
             np.concatenate([getattr(scan.frame, name) for scan in (first, last)])
             for name in ("reports", "times", "measurements", "origins")
         )
-        return self._model.scan(last.frame.time, last.sensor, *columns, origin=last.origin)  # type: ignore[misc]
+        return self._model.scan(
+            last.frame.time, last.sensor, numbers, times, values, origins, last.origin
+        )
 
     def _checked(
         self, time: float, sensor: str, measurements: ArrayLike, position: ArrayLike | None
@@ -114,7 +117,10 @@ class Tracker:
             raise InputError(f"there is no sensor {sensor!r}; the setup has {known}")
         model, index = self._model, self._index[sensor]
         columns = model.geometries[index].columns
-        when, values = _finite(time, "time"), _finite(measurements, f"{sensor!r}'s measurements")
+        when, values = (
+            _finite(time, "time", MAX_TIME),
+            _finite(measurements, f"{sensor!r}'s measurements"),
+        )
         if when.ndim:
             raise InputError(f"time must be one number, not an array of shape {when.shape}")
         if values.size == 0 or (values.ndim == 1 and len(columns) == 1):
@@ -123,6 +129,10 @@ class Tracker:
             raise InputError(
                 f"{sensor!r} measures {', '.join(columns)}: "
                 f"expected an array of shape (n, {len(columns)}), not {values.shape}"
+            )
+        if len(values) > MAX_SCAN_REPORTS:
+            raise InputError(
+                f"{len(values):,} reports in a scan; the limit is {MAX_SCAN_REPORTS:,}"
             )
         origin = None if position is None else _finite(position, "position")
         if origin is not None and origin.shape != (model.dimensions,):
@@ -138,13 +148,15 @@ def _order(scan: Scan) -> tuple[float, int]:
     return scan.frame.time, scan.sensor
 
 
-def _finite(values: ArrayLike, what: str) -> Floats:
+def _finite(values: ArrayLike, what: str, limit: float = MAX_LENGTH) -> Floats:
     try:
         array = np.array(values, np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers: {error}") from None
     if not np.isfinite(array).all():
         raise InputError(f"{what} must be finite, but there is a NaN or an infinity")
+    if np.abs(array).max(initial=0) > limit:
+        raise InputError(f"{what}: {np.abs(array).max():g} is too large; the limit is {limit:g}")
     return array
 
 

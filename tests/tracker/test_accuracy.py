@@ -49,7 +49,11 @@ def radar(*position, **more):
             bearing(7000, 0, offset=0.5, sector=[225, 315]),
             bearing(-6000, 5000, offset=1.0),
         ],
-        [radar(0, -7000, timing="sweep"), radar(6000, 0, timing="sweep", period=3), bearing(0, 7000)],
+        [
+            radar(0, -7000, timing="sweep"),
+            radar(6000, 0, timing="sweep", period=3),
+            bearing(0, 7000),
+        ],
     ],
     ids=["radar", "sweep", "free", "bearings out of step", "moving sectors", "mixed timing"],
 )
@@ -62,7 +66,10 @@ def test_every_kind_of_sensor_tracks(sensors):
 @pytest.mark.parametrize(
     "sensors",
     [
-        [bearing(-5000, -7000, 0, sigma_elevation=0.1), bearing(5000, -7000, 0, sigma_elevation=0.1)],
+        [
+            bearing(-5000, -7000, 0, sigma_elevation=0.1),
+            bearing(5000, -7000, 0, sigma_elevation=0.1),
+        ],
         [radar(0, -7000, 0, sigma_elevation=0.3)],
         [radar(0, -7000, 0), bearing(7000, 0, 0, sigma_elevation=0.1)],
         [{"region": SQUARE | {"z": [0, 4000]}}],
@@ -71,7 +78,10 @@ def test_every_kind_of_sensor_tracks(sensors):
 )
 def test_every_kind_of_sensor_tracks_in_space(sensors):
     flights = [
-        {"name": f"T{i}", "waypoints": [[0, x, -x, 800 + 400 * i], [40, x + 900, 0, 1000 + 400 * i]]}
+        {
+            "name": f"T{i}",
+            "waypoints": [[0, x, -x, 800 + 400 * i], [40, x + 900, 0, 1000 + 400 * i]],
+        }
         for i, x in enumerate([-1500, -400, 700, 1600])
     ]
     assert run(made(sensors, 40, count=0, target=flights))[0]["idf1"] > 0.9
@@ -135,7 +145,12 @@ def test_a_patch_of_clutter_is_learned():
 
 
 def test_a_turned_sensor_is_found():
-    turned = [bearing(0, -7000), bearing(7000, 0), bearing(0, 7000, bias_bearing=1), bearing(-7000, 0)]
+    turned = [
+        bearing(0, -7000),
+        bearing(7000, 0),
+        bearing(0, 7000, bias_bearing=1),
+        bearing(-7000, 0),
+    ]
     scores, outcome, _ = run(made(turned, 40), "tracker.estimate_bias=true")
     assert outcome.bearing_bias == pytest.approx({"s0": 0, "s1": 0, "s2": 1, "s3": 0}, abs=0.1)
     assert scores["idf1"] > 0.95

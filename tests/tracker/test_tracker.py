@@ -145,7 +145,9 @@ def test_a_year_of_silence_costs_nothing(timing):
 @pytest.mark.parametrize("scans", [0, 3])
 def test_empty_scans_give_no_tracks(timing, scans):
     setup = Setup(sensor=[{"kind": "radar", "position": [0, 0], "timing": timing}])
-    reports = Reports(np.arange(float(scans)), np.zeros(scans, np.int64), np.full((scans, 3), np.nan))
+    reports = Reports(
+        np.arange(float(scans)), np.zeros(scans, np.int64), np.full((scans, 3), np.nan)
+    )
     outcome = track(setup, reports)
     assert len(outcome.tracks) == len(outcome.history) == outcome.assignments.sum() == 0
 

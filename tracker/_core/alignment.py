@@ -73,7 +73,9 @@ def _trials(model: Model, sensors: list[int], bias: Floats) -> Iterator[Floats]:
             yield from (bias - nudge, bias + nudge)
 
 
-def _afresh(model: Model, known: Belief, bias: Floats, scans: Sequence[Scan]) -> tuple[Belief, float]:
+def _afresh(
+    model: Model, known: Belief, bias: Floats, scans: Sequence[Scan]
+) -> tuple[Belief, float]:
     """The candidates of some scans alone, and the cost of the best set."""
     calibration, cost = replace(known.calibration.bare(), bias=bias), 0.0
     belief = replace(

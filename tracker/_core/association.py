@@ -8,17 +8,16 @@ import assign
 from tracker._arrays import Bools, Floats, Indices, Ints
 from tracker._core.marginals import NOBODY, Contest, probabilities
 from tracker._core.pool import Families
-from tracker._core.tune import T
 from tracker._picture import SolverReport
 
 # Candidates less probable than this are dropped. It is so low because a real target in clutter
 # starts at a few in a thousand, and may then be missed twice.
-NEGLIGIBLE = np.exp(-T("eps", 9.5))
+NEGLIGIBLE = np.exp(-9.5)
 # A track that was chosen is given up once it is less likely than this to be there.
 LOST = 1e-3
 # A chosen track also keeps rivals of small reduced cost: they may win through a chain of swaps.
-NEAR_WINNER = T("rc", 3.0)
-LARGEST_FAMILY = int(T("cap", 60))
+NEAR_WINNER, NEAR_MERIT = 3.0, 1e-3
+LARGEST_FAMILY = 60
 # The window holds at most so many candidates, and so many more for each report of a frame.
 ROOM, ROOM_PER_REPORT = 20_000, 15
 
@@ -50,9 +49,7 @@ def number_through(reports: Indices, sizes: list[int]) -> Indices:
     return np.where(reports < 0, reports, reports + offsets)
 
 
-def associate(
-    field: Field, sizes: list[int]
-) -> tuple[Verdict, Ints, SolverReport]:
+def associate(field: Field, sizes: list[int]) -> tuple[Verdict, Ints, SolverReport]:
     """Solve the window. Also returns the candidates worth keeping."""
     family, reports, score, existence, grace = field
     families = Families.find(family)
@@ -77,7 +74,7 @@ def associate(
     merit = probability * np.where(winner[families.of] >= 0, 1.0, existence * np.exp(grace))
     near = hopeful[costs + solution.prices.sum(axis=1) < NEAR_WINNER]
     near = near[winner[families.of[near]] >= 0]
-    merit[near] = np.maximum(merit[near], T("near", 1e-3))
+    merit[near] = np.maximum(merit[near], NEAR_MERIT)
     merit[winners] = np.inf
     # A lost track stays until its reports have left the window, or others would claim them.
     lost = (winner >= 0) & (families.sum(probability * existence) < LOST)

@@ -11,10 +11,10 @@ import numpy as np
 from tracker._arrays import Floats
 from tracker._core.branching import Recent
 from tracker._core.calibration import Calibration
+from tracker._core.clutter import Clutter
 from tracker._core.model import Model, Scan
 from tracker._core.naming import Register
 from tracker._core.pool import Pool
-from tracker._core.clutter import Clutter
 from tracker._core.traffic import Traffic
 
 

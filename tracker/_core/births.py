@@ -12,7 +12,6 @@ import numpy as np
 
 from tracker._arrays import Floats, Ints
 from tracker._core.sensors import BEARING, ELEVATION, RANGE, Plots, Sensors
-from tracker._core.tune import T
 
 # The bank's cells, as shares of the sensor's reach: each is 1.5 times as far as the last.
 RANGE_EDGES = 1.5 ** np.arange(-11.0, 1.0)

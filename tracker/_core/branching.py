@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Ints
-from tracker._core.compile import inlined, kernel
+from tracker._core.compile import inline, kernel
 from tracker._core.detection import silence, visibility
 from tracker._core.gating import Pairings
 from tracker._core.pool import Pool
@@ -57,10 +57,10 @@ def continuations(
     room = len(pool.score) + len(pairings.report)
     out = Branches(np.empty(room, np.int64), np.empty(room, np.int64), *np.empty((2, room)))
     count = _branch(pool, pairings, sensors, plots, clutter, look, out)
-    return Branches(*(column[:count] for column in out))
+    return Branches._make(column[:count] for column in out)
 
 
-@inlined
+@inline
 def _outlook(pool: Pool, row: int, sensors: Sensors, sensor: int) -> tuple[float, float]:
     """The probabilities that a candidate is in this sensor's coverage, and in any sensor's."""
     mean, covariance = pool.states.mean[row, 0], pool.states.covariance[row, 0]
@@ -71,7 +71,7 @@ def _outlook(pool: Pool, row: int, sensors: Sensors, sensor: int) -> tuple[float
     return here, anywhere
 
 
-@inlined
+@inline
 def _chances(pool: Pool, row: int, sensors: Sensors, look: Look, at: float) -> tuple[float, float]:
     """The probability of no report up to a time, and the reports a scan just then."""
     sensor = look.sensor

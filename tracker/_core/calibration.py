@@ -17,15 +17,14 @@ from tracker._core.model import Model
 from tracker._core.motion import Motion
 from tracker._core.sensors import BEARING, Plots
 from tracker._core.trails import Filtered, Trails, follow
-from tracker._core.tune import T
 
 # So many reports are remembered, from about so many tracks at most.
 MEMORY, SAMPLE = 3_000, 64
 # A fit is due when this share of the remembered reports is new.
 DUE = 0.25
 # How wrong the setup may be: the sigmas of the three log_factors, and an offset's usual size.
-DOUBTS = np.array([T("qd", 0.8), 1.2, T("md", 0.8)])
-BIAS_DOUBT = math.radians(T("bd", 0.15))
+DOUBTS = np.array([0.8, 1.2, 0.8])
+BIAS_DOUBT = math.radians(0.15)
 # A log factor is probed this far either way, and moves at most twice as far in one fit.
 PROBE = 0.7
 # However calm the targets have been, the next may not be.
@@ -42,7 +41,7 @@ def join_trails(parts: Sequence[Trails]) -> Trails:
 
 
 def take_trails(trails: Trails, rows: Ints) -> Trails:
-    plots = Plots(*(column[rows] for column in trails.plots))
+    plots = Plots._make(column[rows] for column in trails.plots)
     return Trails(trails.track[rows], plots, trails.guess[rows], trails.guess_sigma[rows])
 
 
@@ -132,7 +131,10 @@ class Calibration:
         # Gauss–Newton, reweighted for the heavy tails:  (JᵀW J + V) Δb = −JᵀW r − V b
         weighted = slopes * (np.abs(here) < OUTLIER)
         pull = 1 / (BIAS_DOUBT**2 / 2 + bias[sensors] ** 2 / 2)
-        normal, gradient = weighted @ slopes.T + np.diag(pull), weighted @ here + pull * bias[sensors]
+        normal, gradient = (
+            weighted @ slopes.T + np.diag(pull),
+            weighted @ here + pull * bias[sensors],
+        )
         sigma = np.radians([model.setup.sensor[sensor].sigma_bearing for sensor in sensors])
         bias[sensors] -= np.linalg.solve(normal, gradient).clip(-sigma, sigma)
         return replace(self, bias=bias)

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 from tracker._arrays import Floats
 from tracker._core.scatter import FEWEST_POINTS, Rate, Scatter
-from tracker._core.tune import T
 
 # The setup's figure weighs as much as so many false alarms, but no more than so many scans.
-TOLD_ALARMS, TOLD_SCANS = T("told", 4.0), 10.0
+TOLD_ALARMS, TOLD_SCANS = 4.0, 10.0
 # So many scans are remembered, or so many false alarms where they are rare.
 REMEMBERED_SCANS, REMEMBERED_ALARMS = 50, 20
 MOST_POINTS = 200_000

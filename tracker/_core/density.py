@@ -13,8 +13,8 @@ from tracker._arrays import Floats
 from tracker._core.compile import kernel
 
 DEEPEST = 16
-# The prior odds that a halving is uneven, and how much they rise if the one before it was.
-UNEVEN_ODDS, INHERITED_ODDS = 0.15, 1.0
+# The prior odds that the first halving is uneven. They fall with depth, and rise below a lean.
+UNEVEN_ODDS = 0.4
 # Trees on shifted grids are averaged, so that no cell's edge shows.
 SHIFTS = (0.0, 1 / 3, 3 / 5)
 # This share of the density stays uniform: what has not happened somewhere yet still may.
@@ -76,7 +76,7 @@ def _grow(points: Floats, box: Floats, depth: int, trees: Floats) -> None:
             tree[node] = tree[2 * node] + tree[2 * node + 1]
         tree[0] = tree[1] = 1.0
         for node in range(1, 1 << depth):
-            odds = UNEVEN_ODDS + INHERITED_ODDS * abs(tree[node] / tree[node // 2] - 1)
+            odds = UNEVEN_ODDS / math.sqrt(node) + (tree[node] / tree[node // 2] - 1) ** 2
             lean = _lean(tree[2 * node], tree[2 * node + 1], odds)
             tree[2 * node], tree[2 * node + 1] = tree[node] * (1 + lean), tree[node] * (1 - lean)
 

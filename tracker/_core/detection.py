@@ -3,7 +3,7 @@
 import math
 
 from tracker._arrays import Floats
-from tracker._core.compile import dimensions, inlined, kernel
+from tracker._core.compile import dimensions, inline, kernel
 from tracker._core.kalman import observe, wrap
 from tracker._core.sensors import BEARING, SWEEP, Sensors
 
@@ -18,7 +18,7 @@ OWN_PACE, USUAL_PACE, PAUSE = 0.6, 0.35, 0.05
 PAUSE_PERIODS = 18.0
 
 
-@inlined
+@inline
 def _below(limit: float, value: float, sigma: float) -> float:
     """The probability that a Gaussian lies below a limit."""
     margin = (limit - value) / sigma
@@ -27,7 +27,7 @@ def _below(limit: float, value: float, sigma: float) -> float:
     return 0.5 * math.erfc(-margin / math.sqrt(2.0))
 
 
-@inlined
+@inline
 def visibility(sensors: Sensors, sensor: int, mean: Floats, covariance: Floats) -> float:
     """The probability that a Gaussian state lies in a sensor's coverage."""
     origin, inside = sensors.origin[sensor], 1.0

@@ -9,12 +9,11 @@ from tracker._core.association import Verdict
 from tracker._core.compile import kernel
 from tracker._core.motion import Mixtures, collapse
 from tracker._core.pool import Families, Pool
-from tracker._core.tune import T
 
 # Candidates too improbable to move an average.
 FAINT = 1e-3
 # A candidate more sigmas than this from the winner is another story, and not averaged in.
-SAME_PLACE = T("same", 6.0)
+SAME_PLACE = 6.0
 
 
 class Estimates(NamedTuple):
@@ -24,6 +23,11 @@ class Estimates(NamedTuple):
     mean: Floats  # (E, n)
     covariance: Floats  # (E, n, n)
     existence: Floats
+
+    @property
+    def sigma(self) -> Floats:
+        """The root mean square error of each position."""
+        return np.sqrt(self.covariance.diagonal(0, 1, 2)[:, : self.mean.shape[1] // 2].sum(axis=1))
 
 
 def gaussians(states: Mixtures, rows: Ints) -> tuple[Floats, Floats]:

@@ -43,11 +43,17 @@ def _gates(extension: Extension, winners: Ints) -> Gates:
     parents = parents[winners[winners < len(parents)]]
     means, covariances = gaussians(extension.predicted.states, parents)
     scale = extension.model.scales[sensor]
-    centres, spreads = np.empty((len(means), len(scale))), np.empty((len(means), len(scale), len(scale)))
+    centres, spreads = (
+        np.empty((len(means), len(scale))),
+        np.empty((len(means), len(scale), len(scale))),
+    )
     _expect(means, covariances, extension.sensors, sensor, extension.work, centres, spreads)
     centres /= scale
     centres[:, extension.sensors.quantity[sensor, : len(scale)] == BEARING] %= 360
-    families, positions = extension.predicted.family[parents], means[:, : extension.model.dimensions]
+    families, positions = (
+        extension.predicted.family[parents],
+        means[:, : extension.model.dimensions],
+    )
     return Gates(families, positions, centres, spreads / np.outer(scale, scale), GATE)
 
 

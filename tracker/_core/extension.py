@@ -5,10 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from tracker._arrays import Floats, Indices, Ints
+from tracker._arrays import Ints
 from tracker._core.association import NEGLIGIBLE, Field
 from tracker._core.belief import Belief, Column
-from tracker._core.starts import starts
 from tracker._core.branching import Branches, Look, Recent, continuations
 from tracker._core.compile import kernel
 from tracker._core.gating import gate
@@ -17,7 +16,7 @@ from tracker._core.model import Model, Scan
 from tracker._core.motion import Mixtures, predict
 from tracker._core.pool import Pool
 from tracker._core.sensors import SNAPSHOT, Plots, Sensors
-from tracker._core.tune import T
+from tracker._core.starts import starts
 
 FLOOR = math.log(NEGLIGIBLE)
 RECENT_LOOKS = 64
@@ -84,7 +83,9 @@ class Extension:
         track = np.zeros(len(keep), np.int64)
         track[:split] = predicted.track[parent]
         seen, pace = np.full((2, len(keep), predicted.seen.shape[1]), np.nan)
-        family, reports, score, existence, grace = (part.take(keep, axis=0) for part in self.field)
+        family, reports, score, existence, grace = Field._make(
+            part.take(keep, axis=0) for part in self.field
+        )
         sensor = self.scan.sensor
         if self.model.timed:
             seen[:split], pace[:split] = predicted.seen[parent], predicted.pace[parent]
@@ -122,12 +123,16 @@ def _admit(model: Model, belief: Belief, scan: Scan, elapsed: float) -> Belief:
 
     scans, detection = 1.0, sensors.detection[sensor]
     if sensors.timing[sensor] != SNAPSHOT:
-        lasted = time - looked[sensor] if looked[sensor] > -math.inf else model.frame_periods[sensor]
+        lasted = (
+            time - looked[sensor] if looked[sensor] > -math.inf else model.frame_periods[sensor]
+        )
         scans = min(lasted / sensors.period[sensor], LONGEST_LOOK)
         detection = 1 - math.exp(-detection * scans)
     looked[sensor] = time
     # New targets pile up while nobody looks, until as many leave as come.
-    arrivals = -belief.traffic.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
+    arrivals = (
+        -belief.traffic.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
+    )
     newest = zip((sensor, arrivals, detection), belief.recent, strict=True)
     recent = Recent(*(np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest))
 

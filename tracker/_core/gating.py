@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Ints
-from tracker._core.compile import inlined, kernel
+from tracker._core.compile import inline, kernel
 from tracker._core.kalman import Workspace, bend_range, innovate, linearise, spread, wrap
 from tracker._core.motion import Mixtures
 from tracker._core.sensors import BEARING, RANGE, Plots, Sensors
@@ -59,10 +59,14 @@ def gate(
     sensor = int(plots.sensor[0])
     first, last = plots.time.min(), plots.time.max()
     stray = float(np.abs(plots.origin - plots.origin[0]).max()) * math.sqrt(3)
-    view = _View(sensor, time, time - (first + last) / 2, (last - first) / 2, plots.origin[0], stray)
+    view = _View(
+        sensor, time, time - (first + last) / 2, (last - first) / 2, plots.origin[0], stray
+    )
     grid, box = _grid(sensors, sensor, plots.value), np.zeros((2, 2))
     count, crowded = _gate_all(states, sensors, plots, view, grid, box, work, found)
-    return Pairings(*(column[:count] for column in found)), crowded > CROWDED * len(states.weight)
+    return Pairings._make(column[:count] for column in found), crowded > CROWDED * len(
+        states.weight
+    )
 
 
 def _grid(sensors: Sensors, sensor: int, values: Floats) -> _Grid:
@@ -79,7 +83,7 @@ def _grid(sensors: Sensors, sensor: int, values: Floats) -> _Grid:
     return _Grid(low, step, cells, np.searchsorted(cell[order], np.arange(count + 1)), order)
 
 
-@inlined
+@inline
 def _bounding_box(
     states: Mixtures, row: int, sensors: Sensors, view: _View, work: Workspace, box: Floats
 ) -> None:
@@ -105,7 +109,7 @@ def _bounding_box(
             box[i, 0], box[i, 1] = min(box[i, 0], centre - reach), max(box[i, 1], centre + reach)
 
 
-@inlined
+@inline
 def _cell_range(grid: _Grid, box: Floats, axis: int, circular: bool) -> tuple[int, int]:
     """The first cell that a box touches, and one past the last; to be taken modulo the cells."""
     cells = grid.cells[axis]
@@ -118,7 +122,7 @@ def _cell_range(grid: _Grid, box: Floats, axis: int, circular: bool) -> tuple[in
     return int(min(max(first, 0), cells)), int(min(max(last, 0), cells))
 
 
-@inlined
+@inline
 def _in_box(value: Floats, quantities: Ints, size: int, box: Floats) -> bool:
     for i in range(min(size, 2)):
         offset = value[i] - (box[i, 0] + box[i, 1]) / 2
@@ -129,7 +133,7 @@ def _in_box(value: Floats, quantities: Ints, size: int, box: Floats) -> bool:
     return True
 
 
-@inlined
+@inline
 def _gated_density(
     states: Mixtures,
     row: int,
@@ -181,7 +185,7 @@ def _gate_all(
     return count, crowded
 
 
-@inlined
+@inline
 def _keep_likeliest(
     found: Pairings, first: int, count: int, candidate: int, report: int, density: float
 ) -> int:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats
-from tracker._core.compile import dimensions, inlined, kernel
+from tracker._core.compile import dimensions, inline, kernel
 from tracker._core.motion import Mixtures
 from tracker._core.sensors import BEARING, RANGE, Plots, Sensors
 
@@ -42,13 +42,13 @@ def workspace(dimensions: int, process_noise: float) -> Workspace:
     )
 
 
-@inlined
+@inline
 def wrap(angle: float) -> float:
     """The same direction, within half a turn of zero."""
     return angle - math.tau * np.floor(angle / math.tau + 0.5)
 
 
-@inlined
+@inline
 def observe(
     quantity: int, state: Floats, lag: float, origin: Floats
 ) -> tuple[float, tuple[float, float, float]]:
@@ -72,7 +72,7 @@ def observe(
     return math.atan2(up, level), (east * tilt, north * tilt, level / slant2)
 
 
-@inlined
+@inline
 def _position_variance(covariance: Floats) -> float:
     total = 0.0
     for axis in range(dimensions(covariance)):
@@ -80,7 +80,7 @@ def _position_variance(covariance: Floats) -> float:
     return total
 
 
-@inlined
+@inline
 def linearise(
     sensors: Sensors,
     sensor: int,
@@ -118,7 +118,7 @@ def linearise(
         work.noise[i, i] += sensors.variance[sensor, i]
 
 
-@inlined
+@inline
 def spread(work: Workspace, i: int, j: int) -> float:
     """One entry of S = H P Hᵀ + R."""
     total = work.noise[i, j]
@@ -127,7 +127,7 @@ def spread(work: Workspace, i: int, j: int) -> float:
     return total
 
 
-@inlined
+@inline
 def bend_range(covariance: Floats, work: Workspace) -> None:
     """The second-order term: error across the line of sight lengthens the expected range."""
     across = _position_variance(covariance) - (spread(work, 0, 0) - work.noise[0, 0])
@@ -136,7 +136,7 @@ def bend_range(covariance: Floats, work: Workspace) -> None:
     work.noise[0, 0] += 2 * sag * sag
 
 
-@inlined
+@inline
 def _whiten(quantities: Floats, size: int, value: Floats, work: Workspace) -> None:
     """L by Cholesky's method, and L⁻¹ (z − ẑ)."""
     root = work.root
@@ -156,7 +156,7 @@ def _whiten(quantities: Floats, size: int, value: Floats, work: Workspace) -> No
         work.residual[i] = residual / root[i, i]
 
 
-@inlined
+@inline
 def _shift(size: int, mean: Floats, work: Workspace, out: Floats) -> None:
     """K = P Hᵀ S⁻¹, and out = x + K (z − ẑ)."""
     root, gain = work.root, work.gain
@@ -210,7 +210,7 @@ def innovate(
     return distance2, math.exp(-0.5 * distance2) / volume
 
 
-@inlined
+@inline
 def _correct(size: int, mean: Floats, covariance: Floats, work: Workspace) -> None:
     """Finish the update that `innovate` began, in Joseph's form, which keeps P positive."""
     _shift(size, mean, work, mean)

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Indices, Ints
-from tracker._core.compile import inlined, kernel
+from tracker._core.compile import inline, kernel
 from tracker._core.pool import Families
 
 NOBODY, SEVERAL = -1, -2
@@ -61,7 +61,7 @@ def probabilities(contest: Contest, negligible: float) -> tuple[Floats, Ints]:
     return tally.weight / shared, tally.victim
 
 
-@inlined
+@inline
 def _find_victims(contest: Contest, row: int, victims: Ints) -> int:
     count = 0
     for report in contest.reports[row]:
@@ -83,7 +83,9 @@ def _set_odds(contest: Contest, tally: _Tally) -> None:
         peaceful = math.exp(-best)
         for row in rows:
             count = _find_victims(contest, row, tally.victims)
-            tally.victim[row] = NOBODY if count == 0 else tally.victims[0] if count == 1 else SEVERAL
+            tally.victim[row] = (
+                NOBODY if count == 0 else tally.victims[0] if count == 1 else SEVERAL
+            )
             cap = GREATEST_LOG_ODDS if count == 0 else 600.0
             tally.odds[row] = math.exp(min(contest.score[row] - best, cap))
             if count == 0:
@@ -93,7 +95,7 @@ def _set_odds(contest: Contest, tally: _Tally) -> None:
         tally.vacancy[family] = math.exp(-best) / peaceful
 
 
-@inlined
+@inline
 def _disjoint(reports: Indices, one: int, other: int) -> bool:
     for frame in range(reports.shape[1] - 1, -1, -1):
         if reports[one, frame] == reports[other, frame] >= 0:
@@ -101,18 +103,18 @@ def _disjoint(reports: Indices, one: int, other: int) -> bool:
     return True
 
 
-@inlined
+@inline
 def _fallback(contest: Contest, tally: _Tally, robber: int, family: int) -> float:
     """The odds of all that a robbed family can still do."""
     total, thief = tally.vacancy[family], contest.families.of[robber]
     for row in range(contest.families.start[family], contest.families.start[family + 1]):
         victim = tally.victim[row]
-        if (victim == NOBODY or victim == thief) and _disjoint(contest.reports, robber, row):
+        if victim in (NOBODY, thief) and _disjoint(contest.reports, robber, row):
             total += tally.odds[row]
     return total
 
 
-@inlined
+@inline
 def _credit_fallback(contest: Contest, tally: _Tally, robber: int, family: int, by: float) -> None:
     """Count a theft's sets for the robbed family too. A swap is counted from its own side."""
     tally.vacant[family] += by * tally.vacancy[family]

@@ -8,7 +8,6 @@ import numpy as np
 from tracker._arrays import Floats, Ints
 from tracker._core.motion import motion_model
 from tracker._core.sensors import BEARING, ELEVATION, RANGE, Plots, sensor_table, unit_scale
-from tracker._core.tune import T
 from tracker._geometry import SensorGeometry
 from tracker._picture import Frame
 from tracker._setup import Sensor, Setup
@@ -16,9 +15,9 @@ from tracker._setup import Sensor, Setup
 # Sweeps and feeds are cut into frames so short that a target hardly ever reports twice in one.
 FRAMES_PER_PERIOD = {"snapshot": 1, "sweep": 2, "free": 10}
 # The default window holds so many scans of every sensor, up to a number of frames.
-WINDOW_SCANS_ALONE, WINDOW_SCANS_TOGETHER, WIDEST_WINDOW = T("w1", 6), T("w2", 3), 24
-# A target lasts about so many periods. Those that report by themselves are ships, and stay longer.
-LIFETIME_PERIODS = {"snapshot": T("life", 100), "sweep": 100, "free": T("fl",300)}
+WINDOW_SCANS_ALONE, WINDOW_SCANS_TOGETHER, WIDEST_WINDOW = 6, 3, 24
+# A target lasts about so many periods. One that reports by itself may pause, and lasts longer.
+LIFETIME_PERIODS = {"snapshot": 100, "sweep": 100, "free": 300}
 # Unless told its range, a bearing sensor sees so many baselines far, or periods at top speed.
 REACH_BASELINES, REACH_PERIODS = 3.0, 100.0
 
@@ -79,7 +78,7 @@ class Model:
             return min(max(self.frames_a_round, 2), WIDEST_WINDOW) if needs_crossing else 1
         scans = WINDOW_SCANS_ALONE if len(sensors) == 1 else WINDOW_SCANS_TOGETHER
         widest = max(WIDEST_WINDOW, 2 * len(sensors))
-        return self.settings.window or min(int(scans) * self.frames_a_round, widest, 100)
+        return self.settings.window or min(scans * self.frames_a_round, widest, 100)
 
     def frame_ends(self, sensor: int, times: Floats) -> Floats:
         """The time of the frame that each of a sensor's reports falls in."""
@@ -99,7 +98,7 @@ class Model:
     ) -> Scan:
         """Reports in an order of their own, so that the order they came in changes nothing."""
         order = np.lexsort((*measurements.T[::-1], times))
-        columns = [column[order] for column in (numbers, times, measurements, origins)]
+        columns = numbers[order], times[order], measurements[order], origins[order]
         frame = Frame(time, self.setup.sensor[sensor].name, *columns)
         value = np.zeros((len(order), 3))
         value[:, : measurements.shape[1]] = frame.measurements * self.scales[sensor]

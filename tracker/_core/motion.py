@@ -6,9 +6,19 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Ints
-from tracker._core.compile import dimensions, inlined, kernel
+from tracker._core.compile import dimensions, inline, kernel
 from tracker._setup import TrackerSettings
-from tracker._core.tune import T
+
+# Each mode's turn rate, noise, heading noise and share of the time, as `Motion` has them.
+# The turn rate and the heading noise are in multiples of max_turn_rate.
+MODES = (
+    (0.0, 1.0, 0.0, 0.65),  # steady
+    (0.0, 10.0, 0.00075, 0.15),  # changing speed
+    (0.6, 2.0, 0.0075, 0.1),  # left
+    (-0.6, 2.0, 0.0075, 0.1),  # right
+)
+# A mode lasts about as long as the fastest turn through so many radians.
+USUAL_TURN = 1.5
 
 
 class Mixtures(NamedTuple):
@@ -39,22 +49,13 @@ class Motion(NamedTuple):
 
 
 def motion_model(settings: TrackerSettings) -> Motion:
-    """One mode for targets that do not turn; otherwise steady, agile, left and right."""
+    """One mode for targets that do not turn; otherwise all of MODES."""
     noise = (settings.process_noise,) * 3
     if settings.max_turn_rate == 0:
         return Motion(np.zeros(1), np.ones(1), np.zeros(1), np.ones(1), 1.0, noise)
     fastest = math.radians(settings.max_turn_rate)
-    dwell = T("dwell", 1.5) / fastest
-    turn = T("turn", 0.6) * fastest
-    wander = T("wander", 0.05) * fastest
-    return Motion(
-        turn_rate=np.array([0.0, 0.0, turn, -turn]),
-        noise=np.array([1.0, T("agile", 10.0), T("tq", 2.0), T("tq", 2.0)]),
-        heading_noise=np.array([0.0, T("aw", 0.1) * wander, wander, wander]) * T("wf", 0.15),
-        share=np.array([0.65, 0.15, 0.1, 0.1]),
-        dwell=dwell,
-        process_noise=noise,
-    )
+    turn, roughness, wander, share = np.array(MODES).T.copy()
+    return Motion(turn * fastest, roughness, wander * fastest, share, USUAL_TURN / fastest, noise)
 
 
 def predict(states: Mixtures, motion: Motion, dt: float) -> Mixtures:
@@ -85,7 +86,7 @@ def predict_one(
             _disturb(mean, covariance, motion, mode, dt)
 
 
-@inlined
+@inline
 def blend(
     states: Mixtures, row: int, each: float, own: int, extra: float, mean: Floats, cov: Floats
 ) -> float:
@@ -124,7 +125,7 @@ def collapse(states: Mixtures, row: int, mean: Floats, covariance: Floats) -> No
     blend(states, row, 1.0, 0, 0.0, mean, covariance)
 
 
-@inlined
+@inline
 def turn_terms(rate: float, dt: float) -> tuple[float, float, float, float]:
     """cos ωt, sin ωt, and their integrals over t: the entries of the transition matrix F."""
     if rate == 0.0:
@@ -133,7 +134,7 @@ def turn_terms(rate: float, dt: float) -> tuple[float, float, float, float]:
     return cos, sin, sin / rate, (1.0 - cos) / rate
 
 
-@inlined
+@inline
 def transition(state: Floats, terms: tuple[float, float, float, float], dt: float) -> None:
     """x ← F x, for a level turn."""
     cos, sin, along, aside = terms
@@ -147,7 +148,7 @@ def transition(state: Floats, terms: tuple[float, float, float, float], dt: floa
         state[2] += dt * state[5]
 
 
-@inlined
+@inline
 def _move(mean: Floats, covariance: Floats, rate: float, dt: float) -> None:
     """x ← F x,  P ← F P Fᵀ"""
     terms = turn_terms(rate, dt)
@@ -158,7 +159,7 @@ def _move(mean: Floats, covariance: Floats, rate: float, dt: float) -> None:
         transition(covariance[:, j], terms, dt)
 
 
-@inlined
+@inline
 def _disturb(mean: Floats, cov: Floats, motion: Motion, mode: int, dt: float) -> None:
     """P ← P + [[t³/3, t²/2], [t²/2, t]] ⊗ (q I + q_heading v⊥ v⊥ᵀ)"""
     dims = dimensions(mean)

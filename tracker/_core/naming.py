@@ -78,7 +78,7 @@ class Register:
         return rest, Assignments(self.waiting_reports[due], ids[named][rows[due]])
 
     def retire(self, numbers: Ints, families: Ints, alive: Ints) -> Self:
-        """Drop the oldest frame, whose reports have these numbers and have gone to these families."""
+        """Drop the oldest frame, whose reports, so numbered, have gone to these families."""
         count = len(numbers)
         waits = (families > 0) & (self.holder[:count] == 0)
         reports = np.append(self.waiting_reports, numbers[waits])

@@ -33,11 +33,6 @@ class Pool(NamedTuple):
         columns = [column.take(rows, axis=0) for column in self[:-1]]
         return Pool._make([*columns, self.states.take(rows)])
 
-    def join(self, other: Pool) -> Pool:
-        columns = [np.concatenate(pair) for pair in zip(self[:-1], other[:-1], strict=True)]
-        states = Mixtures(*map(np.concatenate, zip(self.states, other.states, strict=True)))
-        return Pool._make([*columns, states])
-
 
 class Families(NamedTuple):
     """The runs of equal names in an array."""

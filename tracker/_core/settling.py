@@ -1,10 +1,14 @@
 """Making decisions final: a frame leaves the window, and the candidates that disagree go too."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tracker._arrays import Bools, Floats, Indices, Ints
 from tracker._core.association import Verdict, number_through
-from tracker._core.compile import inlined, kernel
+from tracker._core.belief import Belief
+from tracker._core.compile import inline, kernel
+from tracker._core.model import Model
 from tracker._core.pool import Families, Pool
 
 # Twins' means differ by less than this share of their variance, and their variances by this factor.
@@ -12,7 +16,37 @@ TWIN_DISTANCE2 = 0.25
 TWIN_RATIO = 3.0
 
 
-def settle_oldest(pool: Pool, verdict: Verdict, reports: int) -> tuple[Bools, Ints]:
+def settle(model: Model, belief: Belief, verdict: Verdict) -> Belief:
+    """Make final what is due: the oldest frame of a full window, and in 2-D the newest too."""
+    pool, keep = belief.pool, np.ones(len(verdict.chosen), np.bool_)
+    if model.settings.association == "2d":
+        keep = _settle_confirmed(pool, verdict, belief.sizes)
+    if len(belief.window) == model.window:
+        standing = verdict._replace(probability=verdict.probability * keep)
+        agreeing, holder = _settle_oldest(pool, standing, belief.sizes[0])
+        keep &= agreeing
+        belief = _retire_oldest(belief, verdict.chosen, keep, holder)
+    pool = _merge_twins(belief.pool, keep) if model.has_twins else belief.pool
+    return replace(belief, pool=pool.take(keep.nonzero()[0]))
+
+
+def _retire_oldest(belief: Belief, chosen: Bools, keep: Bools, holder: Ints) -> Belief:
+    """Drop the oldest frame. Its false alarms are the reports of no winner that is still alive."""
+    pool, (scan, points, scans) = belief.pool, belief.window[0]
+    false = np.ones(len(points) + 1, np.bool_)
+    false[pool.reports[chosen & (pool.existence > 0.5), 0]] = False
+    clutter = list(belief.clutter)
+    clutter[scan.sensor] = clutter[scan.sensor].adding(points[false[:-1]], scans)
+    return replace(
+        belief,
+        window=belief.window[1:],
+        pool=pool._replace(reports=pool.reports[:, 1:].copy()),
+        register=belief.register.retire(scan.frame.reports, holder, pool.family[keep]),
+        clutter=tuple(clutter),
+    )
+
+
+def _settle_oldest(pool: Pool, verdict: Verdict, reports: int) -> tuple[Bools, Ints]:
     """Give each report of the oldest frame to one family at most, and each family one option.
 
     Winners have first call. The rest are young, and choose in order of probability.
@@ -38,7 +72,7 @@ def _grant(claims: Ints, name: Ints, family: Ints, option: Ints, taken: Ints, ho
                 holder[report] = name[row]
 
 
-def settle_confirmed(pool: Pool, verdict: Verdict, sizes: list[int]) -> Bools:
+def _settle_confirmed(pool: Pool, verdict: Verdict, sizes: list[int]) -> Bools:
     """For 2-D association: the candidates that agree with every confirmed track's winner."""
     final = verdict.chosen & (pool.track > 0)
     numbered = number_through(pool.reports, sizes)
@@ -49,7 +83,7 @@ def settle_confirmed(pool: Pool, verdict: Verdict, sizes: list[int]) -> Bools:
     return final | ~clashes
 
 
-def merge_twins(pool: Pool, keep: Bools) -> Pool:
+def _merge_twins(pool: Pool, keep: Bools) -> Pool:
     """Fold together kept candidates with the same reports and much the same state.
 
     They come from neighbouring Gaussians of one birth. Those folded away are cleared in `keep`.
@@ -60,7 +94,7 @@ def merge_twins(pool: Pool, keep: Bools) -> Pool:
     return pool._replace(score=score, existence=existence)
 
 
-@inlined
+@inline
 def _alike(reports: Indices, mean: Floats, covariance: Floats, one: int, other: int) -> bool:
     for frame in range(reports.shape[1] - 1, -1, -1):
         if reports[one, frame] != reports[other, frame]:

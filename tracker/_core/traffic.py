@@ -10,12 +10,11 @@ from tracker._arrays import Bools, Floats, Ints
 from tracker._core.estimates import Estimates, find
 from tracker._core.model import Model
 from tracker._core.scatter import Rate, Scatter
-from tracker._core.tune import T
 
 # What was assumed weighs as much as so many arrivals or departures, and so many are remembered.
-TOLD_EVENTS, REMEMBERED_EVENTS = T("ev", 3.0), 200.0
+TOLD_EVENTS, REMEMBERED_EVENTS = 3.0, 200.0
 # However long nothing happens, this share of the assumed rate is still expected.
-QUIETEST = T("quiet", 0.2)
+QUIETEST = 0.2
 # The setup's max_speed weighs as much as so many tracks in the spread of new targets' velocities,
 # which stays above this share of it along each axis.
 TOLD_SPEEDS, SLOWEST = 5.0, np.array([0.25, 0.25, 0.1])

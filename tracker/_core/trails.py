@@ -12,6 +12,9 @@ from tracker._core.motion import Mixtures, Motion, collapse, predict_one, transi
 from tracker._core.pool import Families
 from tracker._core.sensors import Plots, Sensors
 
+# An estimate that only tells the filter where to linearise is made this many times less sure.
+GUESS_WIDENING = 10.0
+
 
 class Trails(NamedTuple):
     """Reports, sorted by track and then by time. A sensor of −1 marks a time with no report."""

@@ -42,7 +42,9 @@ def prepare(oracle, guess, guess_sigma, noise=1.0, turn_rate=0.0):
 @pytest.mark.parametrize("dims", [2, 3])
 def test_filter_and_smoother_equal_filterpy(dims):
     rng = np.random.default_rng(dims)
-    values = np.outer(np.arange(STEPS), rng.normal(0, 60, dims)) + rng.normal(0, SIGMA, (STEPS, dims))
+    values = np.outer(np.arange(STEPS), rng.normal(0, 60, dims)) + rng.normal(
+        0, SIGMA, (STEPS, dims)
+    )
     model = model_of({"sigma": SIGMA, "position": [0.0] * dims})
     ours = filtered(model, values, np.zeros(dims), 300.0)
 
