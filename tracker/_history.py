@@ -28,7 +28,7 @@ def history(
 ) -> Trajectories:
     """States at those `times` that lie between a track's first and last report.
 
-    `owners` gives each report's track, and `debuts` each track's first estimate.
+    `owners` gives each report's track, and `debuts` early estimates of each, the best last.
     """
     dims = model.dimensions
     trails = _trails(model, reports, owners, debuts, times)
@@ -75,7 +75,8 @@ def _trails(
     )
 
     assert debuts.velocity is not None and debuts.covariance is not None
-    debut = find(debuts.name.astype(np.int64), track)
+    order = np.argsort(debuts.name, kind="stable")
+    debut = order[np.searchsorted(debuts.name[order], track, side="right") - 1]
     earlier = debuts.time[debut] - plots.time
     guess = debuts.position[debut] - earlier[:, None] * debuts.velocity[debut]
     sigma = GUESS_WIDENING * np.sqrt(np.einsum("kii->k", debuts.covariance))[debut]

@@ -1,6 +1,7 @@
 """Tracking a whole table of reports."""
 
 import functools
+from collections import deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -78,7 +79,8 @@ class Recorder:
         self._owners = np.zeros(len(reports), np.int64)
         self._blocks: list[tuple[Floats | Ints, ...]] = []
         self._debuts: list[tuple[Floats | Ints, ...]] = []
-        self._newest_id = 0
+        # The newest id at each of the latest steps.
+        self._newest = deque([0], maxlen=self._model.window)
         self._times: list[float] = []
         self._seconds: list[float] = []
         self._gaps: list[float] = []
@@ -92,9 +94,10 @@ class Recorder:
         if step.output:
             self._times.append(picture.time)
             self._blocks.append(_rows(picture, ids > 0))
-        if len(ids) and ids[-1] > self._newest_id:
-            self._debuts.append(_rows(picture, ids > self._newest_id))
-            self._newest_id = int(ids[-1])
+        # A track's start can be revised for a window's length, so its debut is taken after that.
+        if (young := ids > self._newest[0]).any():
+            self._debuts.append(_rows(picture, young))
+        self._newest.append(int(ids.max(initial=self._newest[-1])))
         self._seconds.append(step.seconds)
         self._gaps.append(picture.solver.cost - picture.solver.lower_bound)
         self._overloaded += picture.solver.overloaded

@@ -5,7 +5,7 @@ import pytest
 
 from sim import Scenario, load_scenario, score, simulate
 from tracker import Setup, Tracker
-from tracker._core import association
+from tracker._core import pruning
 from tracker._files import apply_overrides
 from tracker._run import track
 
@@ -165,7 +165,7 @@ def test_tracks_start_however_unlikely_the_setup_makes_them():
 def test_overload_prunes_harder_and_says_so(monkeypatch):
     scenario = load_scenario("swarm", ["duration=30"])
     assert run(scenario)[1].overloaded_scans == 0
-    monkeypatch.setattr(association, "ROOM", 0)
-    monkeypatch.setattr(association, "ROOM_PER_REPORT", 4)
+    monkeypatch.setattr(pruning, "ROOM", 0)
+    monkeypatch.setattr(pruning, "ROOM_PER_REPORT", 4)
     scores, outcome, _ = run(scenario)
     assert outcome.overloaded_scans > 0 and scores["idf1"] > 0.7

@@ -87,6 +87,6 @@ def _afresh(
     )
     for scan in scans:
         extension = Extension(model, belief, scan)
-        _, keep, solver = associate(extension.field, extension.belief.sizes)
+        _, keep, solver = associate(extension.field, extension.belief.sizes, model.has_ghosts)
         belief, cost = replace(extension.belief, pool=extension.realise(keep)), solver.cost
     return belief, cost

@@ -8,18 +8,9 @@ import assign
 from tracker._arrays import Bools, Floats, Indices, Ints
 from tracker._core.marginals import NOBODY, Contest, probabilities
 from tracker._core.pool import Families
+from tracker._core.pruning import NEGLIGIBLE, survivors
 from tracker._picture import SolverReport
 
-# Candidates less probable than this are dropped. It is so low because a real target in clutter
-# starts at a few in a thousand, and may then be missed twice.
-NEGLIGIBLE = np.exp(-9.5)
-# A track that was chosen is given up once it is less likely than this to be there.
-LOST = 1e-3
-# A chosen track also keeps rivals of small reduced cost: they may win through a chain of swaps.
-NEAR_WINNER, NEAR_MERIT = 3.0, 1e-3
-LARGEST_FAMILY = 60
-# The window holds at most so many candidates, and so many more for each report of a frame.
-ROOM, ROOM_PER_REPORT = 20_000, 15
 
 
 class Field(NamedTuple):
@@ -49,7 +40,7 @@ def number_through(reports: Indices, sizes: list[int]) -> Indices:
     return np.where(reports < 0, reports, reports + offsets)
 
 
-def associate(field: Field, sizes: list[int]) -> tuple[Verdict, Ints, SolverReport]:
+def associate(field: Field, sizes: list[int], ghosts: bool) -> tuple[Verdict, Ints, SolverReport]:
     """Solve the window. Also returns the candidates worth keeping."""
     family, reports, score, existence, grace = field
     families = Families.find(family)
@@ -71,16 +62,11 @@ def associate(field: Field, sizes: list[int]) -> tuple[Verdict, Ints, SolverRepo
     chosen[winners] = True
     rival = np.where(victim >= 0, family[families.start[victim.clip(0)]], 0)
 
-    merit = probability * np.where(winner[families.of] >= 0, 1.0, existence * np.exp(grace))
-    near = hopeful[costs + solution.prices.sum(axis=1) < NEAR_WINNER]
-    near = near[winner[families.of[near]] >= 0]
-    merit[near] = np.maximum(merit[near], NEAR_MERIT)
-    merit[winners] = np.inf
-    # A lost track stays until its reports have left the window, or others would claim them.
-    lost = (winner >= 0) & (families.sum(probability * existence) < LOST)
-    lost[lost] = (reports[winner[lost]] < 0).all(axis=1)
-    merit[lost[families.of]] = 0.0
-    keep, overloaded = _most_deserving(merit, families, ROOM + ROOM_PER_REPORT * max(sizes))
+    reduced_cost = np.full(len(score), np.inf)
+    reduced_cost[hopeful] = costs + solution.prices.sum(axis=1)
+    keep, overloaded = survivors(
+        contest, probability, victim, reduced_cost, existence, grace, ghosts, max(sizes)
+    )
 
     report = SolverReport(
         len(score),
@@ -91,18 +77,3 @@ def associate(field: Field, sizes: list[int]) -> tuple[Verdict, Ints, SolverRepo
         overloaded,
     )
     return Verdict(chosen, probability, rival), keep, report
-
-
-def _most_deserving(merit: Floats, families: Families, room: int) -> tuple[Ints, bool]:
-    keep = merit > NEGLIGIBLE
-    large = np.bincount(families.of[keep], minlength=families.total) > LARGEST_FAMILY
-    if large.any():
-        rows = (keep & large[families.of]).nonzero()[0]
-        rows = rows[np.lexsort((-merit[rows], families.of[rows]))]
-        runs = Families.find(families.of[rows])
-        keep[rows[np.arange(len(rows)) - runs.start[runs.of] >= LARGEST_FAMILY]] = False
-    rows = keep.nonzero()[0]
-    if len(rows) <= room:
-        return rows, False
-    room = max(room, int(np.isinf(merit).sum()))
-    return np.sort(rows[np.argsort(-merit[rows], kind="stable")[:room]]), True

@@ -6,7 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from tracker._arrays import Ints
-from tracker._core.association import NEGLIGIBLE, Field
+from tracker._core.association import Field
+from tracker._core.pruning import NEGLIGIBLE
 from tracker._core.belief import Belief, Column
 from tracker._core.branching import Branches, Look, Recent, continuations
 from tracker._core.compile import kernel

@@ -14,10 +14,10 @@ from tracker._core.compile import dimensions, inline, kernel
 from tracker._core.motion import Mixtures
 from tracker._core.sensors import BEARING, RANGE, Plots, Sensors
 
-# The update is iterated where a position's variance exceeds this share of its squared range.
-WIDE_FOR_BEARINGS = 0.02**2
-WIDE_FOR_RADAR = 0.1**2
-RELINEARISATIONS = 3
+# The update is iterated where a bearing's second-order variance exceeds this share of its noise.
+CURVED, RELINEARISATIONS = 0.1, 3
+# An iteration may bring a state no nearer to the sensor than this share of its range.
+NEAREST = 0.2
 
 
 class Workspace(NamedTuple):
@@ -176,6 +176,24 @@ def _shift(size: int, mean: Floats, work: Workspace, out: Floats) -> None:
             gain[i, a] = total / root[i, i]
 
 
+@inline
+def _distance(state: Floats, origin: Floats) -> float:
+    return observe(RANGE, state, 0.0, origin)[0]
+
+
+@inline
+def _is_curved(
+    first: int, origin: Floats, mean: Floats, covariance: Floats, work: Workspace
+) -> bool:
+    """Whether one linearisation will not do, for a sensor whose first quantity is this."""
+    if first < RANGE:
+        return False
+    row = BEARING - first
+    across = spread(work, row, row) - work.noise[row, row]
+    extent = _position_variance(covariance) / _distance(mean, origin) ** 2
+    return across * extent > CURVED * work.noise[row, row]
+
+
 @kernel
 def innovate(
     sensors: Sensors,
@@ -189,20 +207,20 @@ def innovate(
     """A report's squared Mahalanobis distance from a Gaussian state, and its density."""
     sensor, origin, lag = plots.sensor[report], plots.origin[report], time - plots.time[report]
     size, quantities = min(sensors.size[sensor], 3), sensors.quantity[sensor]
-    ranging, passes = quantities[0] == RANGE, 1
-    if quantities[0] >= RANGE:
-        distance = observe(RANGE, mean, lag, origin)[0]
-        wide = WIDE_FOR_RADAR if ranging else WIDE_FOR_BEARINGS
-        if _position_variance(covariance) > wide * distance**2:
-            passes += RELINEARISATIONS
-    for done in range(passes):
+    for done in range(1 + RELINEARISATIONS):
         if done:
             _shift(size, mean, work, work.point)
+            # Every line passes through the sensor, so the iteration must not be drawn there.
+            if _distance(work.point, origin) < NEAREST * _distance(mean, origin):
+                break
         point = work.point if done else mean
         linearise(sensors, sensor, origin, lag, mean, covariance, point, work)
-        if ranging and passes == 1:
+        curved = done > 0 or _is_curved(quantities[0], origin, mean, covariance, work)
+        if quantities[0] == RANGE and not curved:
             bend_range(covariance, work)
         _whiten(quantities, size, plots.value[report], work)
+        if not curved:
+            break
     distance2, volume = 0.0, 1.0
     for i in range(size):
         distance2 += work.residual[i] ** 2

@@ -59,10 +59,9 @@ class Model:
             for index, sensor in enumerate(setup.sensor)
             if sensor.kind != "position" and self.settings.estimate_bias
         ]
-        # Whether a report can start several candidates.
-        self.has_twins = any(
-            len(g.columns) < self.dimensions or g.sensor.timing == "free" for g in self.geometries
-        )
+        # Whether some report leaves a coordinate open, and whether one starts several candidates.
+        self.has_ghosts = any(len(g.columns) < self.dimensions for g in self.geometries)
+        self.has_twins = self.has_ghosts or any(s.timing == "free" for s in setup.sensor)
 
     def _frame_period(self, sensor: Sensor) -> float:
         if sensor.timing == "snapshot":

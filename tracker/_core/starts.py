@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Ints
-from tracker._core.association import NEGLIGIBLE
+from tracker._core.pruning import NEGLIGIBLE
 from tracker._core.belief import Belief
 from tracker._core.births import births
 from tracker._core.branching import unseen_targets

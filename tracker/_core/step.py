@@ -21,7 +21,7 @@ def advance(model: Model, before: Belief, scan: Scan, explained: bool) -> tuple[
     if model.doubted:
         before = realigned(model, before, scan)
     extension = Extension(model, before, scan)
-    verdict, keep, solver = associate(extension.field, extension.belief.sizes)
+    verdict, keep, solver = associate(extension.field, extension.belief.sizes, model.has_ghosts)
     belief, verdict = replace(extension.belief, pool=extension.realise(keep)), verdict.take(keep)
     belief, roster, assignments = confirm(model, belief, estimate(belief.pool, verdict))
     belief = learn(model, belief, roster, elapsed=belief.time - before.time)

@@ -56,7 +56,8 @@ def smooth(tracks: Ints, filtered: Filtered) -> tuple[Floats, Floats]:
     start = Families.find(tracks).start
     first, row = start[:-1], start[1:] - 1
     # C = P Fᵀ (P⁻)⁻¹
-    gains = np.linalg.solve(filtered.predicted_covariance, filtered.cross.mT).mT
+    predicted = filtered.predicted_covariance * (1 + 1e-10 * np.eye(mean.shape[1]))  # never singular
+    gains = np.linalg.solve(predicted, filtered.cross.mT).mT
     while len(row := row[more := row > first]):
         first, gain = first[more], gains[row]
         # x ← x + C (xˢ − x⁻),  P ← P + C (Pˢ − P⁻) Cᵀ

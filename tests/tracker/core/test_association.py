@@ -52,7 +52,7 @@ def test_probabilities_are_exact_for_two_tracks_contesting_reports(seed, frames)
     reports = np.repeat([[-1], [0], [1]] * 2, frames, axis=1).astype(np.int32)
     score = 40 + rng.normal([0, 6, 5, 0, 5, 6], 1.5)
     field = Field(np.repeat([1, 2], 3), reports, score, np.ones(6), np.zeros(6))
-    verdict, keep, solver = associate(field, [2] * frames)
+    verdict, keep, solver = associate(field, [2] * frames, ghosts=False)
 
     pairs = [(a, b) for a, b in product(range(3), range(3, 6)) if a == 0 or a != b - 3]
     weights = np.exp([score[a] + score[b] for a, b in pairs])
