@@ -10,6 +10,8 @@ MAX_FALSE_ALARMS = 100_000
 """Mean per scan."""
 MIN_PERIOD = 1e-3
 MAX_PERIOD = 1e8
+MAX_OUTPUTS = 100
+"""In one period of a sweep or a free feed."""
 MAX_TIME = 1e11
 """Seconds either side of zero; as an epoch time, the year 5138."""
 MAX_LENGTH = 1e9

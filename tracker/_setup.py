@@ -1,5 +1,6 @@
 """The settings of setup.toml, as immutable typed models. Units: metres, seconds, degrees."""
 
+import math
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 from unicodedata import category
@@ -208,6 +209,17 @@ class Setup(Settings):
         for name in names:
             if names.count(name) > 1:
                 raise ValueError(f"two sensors are named {name!r}")
+        return self
+
+    @model_validator(mode="after")
+    def _check_output_period(self) -> Self:
+        output_period = self.tracker.output_period or math.inf
+        for sensor in self.sensor:
+            if sensor.timing != "snapshot" and sensor.period > output_period * limit.MAX_OUTPUTS:
+                raise ValueError(
+                    f"tracker.output_period = {output_period:g} is too short for sensor "
+                    f"{sensor.name!r}: the limit is {limit.MAX_OUTPUTS} outputs a period"
+                )
         return self
 
     @property

@@ -6,16 +6,15 @@ much better.
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from tracker._arrays import Floats
-from tracker._core.association import associate
 from tracker._core.belief import Belief
 from tracker._core.calibration import bias_cost
-from tracker._core.extension import Extension
+from tracker._core.replay import replayed
 from tracker._core.model import Model, Scan
 
 # Trials are so many sigmas apart, and go no farther either way than so many, or this angle.
@@ -38,8 +37,11 @@ def realigned(model: Model, belief: Belief, scan: Scan) -> Belief:
         return belief
     latest = [*window, scan][-ROUNDS * model.frames_a_round :]
 
+    def turned(bias: Floats) -> Belief:
+        return replace(belief, calibration=replace(belief.calibration.bare(), bias=bias))
+
     def cost(bias: Floats) -> float:
-        return _afresh(model, belief, bias, latest)[1] + bias_cost(bias)
+        return replayed(model, turned(bias), latest)[1] + bias_cost(bias)
 
     bias = belief.calibration.bias
     least = cost(bias)
@@ -51,8 +53,7 @@ def realigned(model: Model, belief: Belief, scan: Scan) -> Belief:
         bias, least = trials[np.argmin(costs)], min(costs)
     if bias is belief.calibration.bias:
         return belief
-    rebuilt = _afresh(model, belief, bias, window)[0]
-    return replace(belief, pool=rebuilt.pool, calibration=rebuilt.calibration)
+    return replace(turned(bias), pool=replayed(model, turned(bias), window)[0].pool)
 
 
 def _starved(model: Model, belief: Belief) -> list[int]:
@@ -71,22 +72,3 @@ def _trials(model: Model, sensors: list[int], bias: Floats) -> Iterator[Floats]:
         for count in range(1, min(TRIALS, math.ceil(FARTHEST / step)) + 1):
             nudge = count * step * (np.arange(len(bias)) == sensor)
             yield from (bias - nudge, bias + nudge)
-
-
-def _afresh(
-    model: Model, known: Belief, bias: Floats, scans: Sequence[Scan]
-) -> tuple[Belief, float]:
-    """The candidates of some scans alone, and the cost of the best set."""
-    calibration, cost = replace(known.calibration.bare(), bias=bias), 0.0
-    belief = replace(
-        Belief.at_start(model),
-        origins=known.origins,
-        clutter=known.clutter,
-        traffic=known.traffic,
-        calibration=calibration,
-    )
-    for scan in scans:
-        extension = Extension(model, belief, scan)
-        _, keep, solver = associate(extension.field, extension.belief.sizes, model.has_ghosts)
-        belief, cost = replace(extension.belief, pool=extension.realise(keep)), solver.cost
-    return belief, cost

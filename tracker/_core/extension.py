@@ -134,6 +134,8 @@ def _admit(model: Model, belief: Belief, scan: Scan, elapsed: float) -> Belief:
     arrivals = (
         -belief.traffic.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
     )
+    if not belief.frames:
+        arrivals = belief.traffic.present_at_start
     newest = zip((sensor, arrivals, detection), belief.recent, strict=True)
     recent = Recent(*(np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest))
 

@@ -12,6 +12,7 @@ from tracker._core.explanation import explain
 from tracker._core.extension import Extension
 from tracker._core.learning import learn
 from tracker._core.model import Model, Scan
+from tracker._core.opening import reconsidered
 from tracker._core.settling import settle
 from tracker._picture import Picture
 
@@ -20,6 +21,7 @@ def advance(model: Model, before: Belief, scan: Scan, explained: bool) -> tuple[
     """The belief and the picture after one more frame."""
     if model.doubted:
         before = realigned(model, before, scan)
+    before = reconsidered(model, before, scan)
     extension = Extension(model, before, scan)
     verdict, keep, solver = associate(extension.field, extension.belief.sizes, model.has_ghosts)
     belief, verdict = replace(extension.belief, pool=extension.realise(keep)), verdict.take(keep)

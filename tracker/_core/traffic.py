@@ -21,6 +21,7 @@ TOLD_SPEEDS, SLOWEST = 5.0, np.array([0.25, 0.25, 0.1])
 
 
 class Traffic(NamedTuple):
+    present_at_start: float
     arrivals: Rate  # a second
     departures: Rate  # a second of each target's life, other than by leaving the coverage
     scatter: Scatter  # of the arrivals
@@ -36,7 +37,9 @@ class Traffic(NamedTuple):
         # The variance of velocities that are spread evenly up to max_speed.
         speeds = np.full(dims, (settings.max_speed / 2) ** 2)
         nobody = np.empty(0, np.int64), np.empty((0, dims))
-        return cls(arrivals, departures, Scatter.empty(dims), speeds, *nobody)
+        # As many as there would be, had they been coming and going for ever.
+        present = settings.new_targets * model.lifetime
+        return cls(present, arrivals, departures, Scatter.empty(dims), speeds, *nobody)
 
     def covering(self, box: Floats) -> Traffic:
         return self._replace(scatter=self.scatter.covering(box))
@@ -67,7 +70,7 @@ class Traffic(NamedTuple):
         speeds = _speed_variance(estimates, sure, model.settings.max_speed)
         counted, first = np.unique(ids[present], return_index=True)
         positions = estimates.mean[present, :dims][first]
-        return Traffic(arrivals, departures, scatter, speeds, counted, positions)
+        return Traffic(self.present_at_start, arrivals, departures, scatter, speeds, counted, positions)
 
 
 def _count_covered(model: Model, points: Floats, origins: Floats) -> int:
