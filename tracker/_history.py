@@ -6,7 +6,6 @@ import numpy as np
 
 from tracker._arrays import Floats, Ints
 from tracker._core.calibration import Calibration, take_trails
-from tracker._core.estimates import find
 from tracker._core.model import Model
 from tracker._core.pool import Families
 from tracker._core.sensors import Plots

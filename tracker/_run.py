@@ -165,6 +165,5 @@ def warm_up() -> None:
     reports = Reports(times, np.zeros(16, np.int64), values)
     for _ in _steps(Model(Setup(sensor=sensors)), reports, explain=True):
         pass
-    # The solver has kernels of its own for two dimensions, and for three tuples that all clash.
-    assign.multidimensional([[0, 0], [0, 1], [1, 0]], [-3.0, -2.0, -2.0])
-    assign.multidimensional([[0, 0, 0], [0, 1, 1], [1, 0, 1]], [-1.0, -1.0, -1.0])
+    # With a time limit the solver readies all its kernels, and not only those a problem needs.
+    assign.multidimensional([[0, 0, 0]], [-1.0], time_limit=0)

@@ -137,6 +137,15 @@ def test_wrong_guesses_cost_little(told):
     assert run(scenario, told)[0]["gospa"] < 1.15 * run(scenario)[0]["gospa"]
 
 
+def test_one_observer_finds_a_moving_target_after_a_dog_leg():
+    observer = bearing(waypoints=[[0, 0, 0], [300, 2400, 0], [600, 2400, 2400]], period=5)
+    ship = {"name": "T", "waypoints": [[0, 1000, 4000], [600, 2800, 4600]]}
+    slow = {"max_speed": 6, "process_noise": 1e-4}
+    _, outcome, world = run(made([observer], 600, count=0, target=[ship], tracker=slow))
+    assert outcome.tracks.time[-1] == 600
+    assert outcome.tracks.position[-1] == pytest.approx(world.truth.position[-1], abs=250)
+
+
 def test_a_patch_of_clutter_is_learned():
     patch = {"sensor": "s0", "centre": [2200, 2200], "radius": 400, "false_alarms": 12}
     scenario = made([{"region": SQUARE, "sigma": 30}], 160, count=0, clutter_patch=[patch])

@@ -152,6 +152,11 @@ def test_empty_scans_give_no_tracks(timing, scans):
     assert len(outcome.tracks) == len(outcome.history) == outcome.assignments.sum() == 0
 
 
+def test_an_output_period_far_below_a_sweep_is_refused():
+    with pytest.raises(InputError, match=r"output_period = 0\.001 is too short"):
+        world("crossing", 20, "sensor.*.timing=sweep", "tracker.output_period=0.001")
+
+
 def test_the_explanation_agrees_with_the_decisions():
     revised = 0
     for step in steps(*world("swarm", 16)):

@@ -14,8 +14,8 @@ import numpy as np
 from tracker._arrays import Floats
 from tracker._core.belief import Belief
 from tracker._core.calibration import bias_cost
-from tracker._core.replay import replayed
 from tracker._core.model import Model, Scan
+from tracker._core.replay import replayed
 
 # Trials are so many sigmas apart, and go no farther either way than so many, or this angle.
 SPACING, TRIALS, FARTHEST = 2.0, 15, math.radians(3.0)

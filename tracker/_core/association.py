@@ -12,7 +12,6 @@ from tracker._core.pruning import NEGLIGIBLE, survivors
 from tracker._picture import SolverReport
 
 
-
 class Field(NamedTuple):
     """The candidates that enter the contest. The columns are as in `Pool`."""
 

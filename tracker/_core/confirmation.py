@@ -14,7 +14,7 @@ from tracker._core.pool import Families
 from tracker._picture import Assignments, Tracks
 
 # Showing a track pays, by GOSPA, once it is a little more likely there than not.
-CONFIRMED, SHOWN = 0.65, 0.55
+CONFIRMED, SHOWN = 0.65, 0.6
 # A track of bearings alone is confirmed once its sigma is below this share of its range.
 LOCATED = 0.1
 

@@ -7,7 +7,6 @@ import numpy as np
 
 from tracker._arrays import Ints
 from tracker._core.association import Field
-from tracker._core.pruning import NEGLIGIBLE
 from tracker._core.belief import Belief, Column
 from tracker._core.branching import Branches, Look, Recent, continuations
 from tracker._core.compile import kernel
@@ -16,6 +15,7 @@ from tracker._core.kalman import Workspace, update, workspace
 from tracker._core.model import Model, Scan
 from tracker._core.motion import Mixtures, predict
 from tracker._core.pool import Pool
+from tracker._core.pruning import NEGLIGIBLE
 from tracker._core.sensors import SNAPSHOT, Plots, Sensors
 from tracker._core.starts import starts
 

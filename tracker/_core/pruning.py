@@ -43,7 +43,9 @@ def survivors(
     merit = probability * np.where(chosen[families.of], 1.0, existence * np.exp(grace))
     spared = chosen[families.of] & (reduced_cost < NEAR_WINNER)
     if ghosts:
-        _spare_against_ghosts(contest, victim, np.empty(contest.reports.shape[1] + 1, np.int64), spared)
+        _spare_against_ghosts(
+            contest, victim, np.empty(contest.reports.shape[1] + 1, np.int64), spared
+        )
     merit[spared] = np.maximum(merit[spared], SPARED)
     merit[winner[chosen]] = np.inf
     # A lost track stays until its reports have left the window, or others would claim them.
@@ -79,7 +81,9 @@ def _spare_endings(
         end = len(best) - 1
         while end > 0 and contest.reports[row, end - 1] < 0:
             end -= 1
-        if victim[row] == NOBODY and (best[end] < 0 or contest.score[row] > contest.score[best[end]]):
+        if victim[row] == NOBODY and (
+            best[end] < 0 or contest.score[row] > contest.score[best[end]]
+        ):
             best[end] = row
     for row in best:
         if row >= 0:
@@ -107,7 +111,9 @@ def _spare_strongest(score: Floats, first: int, last: int, spared: Bools) -> Non
         spared[best], ceiling = True, score[best]
 
 
-def _most_deserving(merit: Floats, families: Families, largest: int, room: int) -> tuple[Ints, bool]:
+def _most_deserving(
+    merit: Floats, families: Families, largest: int, room: int
+) -> tuple[Ints, bool]:
     keep = merit > NEGLIGIBLE
     large = np.bincount(families.of[keep], minlength=families.total) > largest
     if large.any():

@@ -18,12 +18,15 @@ def tried(model: Model, belief: Belief, scan: Scan) -> tuple[Belief, Verdict, fl
 
 def replayed(model: Model, known: Belief, scans: Sequence[Scan]) -> tuple[Belief, float]:
     """The candidates of some scans alone, given what a belief has learned, and the best cost."""
-    cost, belief = 0.0, replace(
-        Belief.at_start(model),
-        origins=known.origins,
-        clutter=known.clutter,
-        traffic=known.traffic,
-        calibration=known.calibration,
+    cost, belief = (
+        0.0,
+        replace(
+            Belief.at_start(model),
+            origins=known.origins,
+            clutter=known.clutter,
+            traffic=known.traffic,
+            calibration=known.calibration,
+        ),
     )
     for scan in scans:
         belief, _, cost = tried(model, belief, scan)

@@ -5,11 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._arrays import Floats, Ints
-from tracker._core.pruning import NEGLIGIBLE
 from tracker._core.belief import Belief
 from tracker._core.births import births
 from tracker._core.branching import unseen_targets
 from tracker._core.model import Model
+from tracker._core.pruning import NEGLIGIBLE
 from tracker._core.sensors import FREE, Plots, Sensors
 
 # Pruning treats no start as less likely than this, or tracks could never begin in thick clutter.

@@ -70,7 +70,9 @@ class Traffic(NamedTuple):
         speeds = _speed_variance(estimates, sure, model.settings.max_speed)
         counted, first = np.unique(ids[present], return_index=True)
         positions = estimates.mean[present, :dims][first]
-        return Traffic(self.present_at_start, arrivals, departures, scatter, speeds, counted, positions)
+        return Traffic(
+            self.present_at_start, arrivals, departures, scatter, speeds, counted, positions
+        )
 
 
 def _count_covered(model: Model, points: Floats, origins: Floats) -> int:
