@@ -12,8 +12,6 @@ from itertools import islice
 from pathlib import Path
 from typing import Protocol
 
-from tracker._run import is_compiled, warm_up
-
 from sim._library import Source
 from sim._limits import MAX_JOBS
 from sim._study._cluster import ClusterWorkers
@@ -25,6 +23,7 @@ from sim._study._results import Row, append_result, row, write_results
 from sim._study._statistics import Difference, Mean, gather
 from sim._study._trial import Result, Task, make_task
 from tracker._errors import InputError
+from tracker._run import is_compiled, warm_up
 
 POLL_SECONDS = 0.5
 

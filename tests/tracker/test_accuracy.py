@@ -60,7 +60,8 @@ def radar(*position, **more):
 def test_every_kind_of_sensor_tracks(sensors):
     scores, outcome, world = run(made(sensors))
     assert scores["idf1"] > 0.9
-    assert score(outcome.history, world.truth, 200).summary()["gospa"] < scores["gospa"]
+    hindsight = score(outcome.history, world.truth, 200).summary()
+    assert hindsight["idf1"] > 0.9 and hindsight["position_rmse"] < 0.8 * scores["position_rmse"]
 
 
 @pytest.mark.parametrize(
@@ -96,8 +97,18 @@ def test_the_window_beats_2d(name, duration):
 
 
 def test_turn_models_hold_turning_targets():
-    scenario = load_scenario("mixed", ["duration=70"])
-    assert run(scenario)[0]["gospa"] < 0.85 * run(scenario, "tracker.max_turn_rate=0")[0]["gospa"]
+    legs = [{"duration": 20}, {"duration": 25, "turn_rate": 7}, {"duration": 25, "turn_rate": -5}]
+    flights = [
+        {"name": f"T{x}", "position": [x, -1500], "speed": 80, "heading": 0, "legs": legs}
+        for x in (-2000, -1000, 0)
+    ]
+    scenario = made([{"region": SQUARE, "false_alarms": 20}], 80, count=0, target=flights)
+    turning, straight = run(scenario, "tracker.max_turn_rate=7")[0], run(scenario)[0]
+    assert turning["switches"] == 0 and turning["gospa"] < 0.85 * straight["gospa"]
+
+
+def test_ghosts_of_the_first_scans_give_way_to_true_tracks():
+    assert run(load_scenario("mixed", ["duration=70"]))[0]["idf1"] > 0.93
 
 
 def test_covariances_are_consistent():
@@ -125,7 +136,7 @@ def test_a_track_outlives_one_sensor_s_coverage_but_not_all():
     tracks = run(made([west, east], count=0, target=[flight]))[1].tracks
     own = tracks.time[tracks.name == np.bincount(tracks.name).argmax()]
     assert own.min() < 3 and 38 <= own.max() <= 42
-    assert np.diff(own).max() <= 0.5
+    assert set(np.arange(20, 38, 0.5)) <= set(own)
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def smooth(tracks: Ints, filtered: Filtered) -> tuple[Floats, Floats]:
     first, row = start[:-1], start[1:] - 1
     # C = P Fᵀ (P⁻)⁻¹
     predicted = filtered.predicted_covariance * (
-        1 + 1e-10 * np.eye(mean.shape[1])
+        1 + 1e-13 * np.eye(mean.shape[1])
     )  # never singular
     gains = np.linalg.solve(predicted, filtered.cross.mT).mT
     while len(row := row[more := row > first]):
