@@ -26,7 +26,7 @@ STATISTICS = np.dtype(
 
 
 _SCORING_PAUSE = 20  # times as long as the last scoring took
-_LONGEST_WAIT = 0.05  # seconds
+_LONGEST_WAIT = 0.1  # seconds
 _serials = itertools.count()
 
 right_of_way = threading.Event()
@@ -129,6 +129,7 @@ class Run:
             self.error, self.state = str(error) or type(error).__name__, State.FAILED
 
     def _track(self) -> None:
+        right_of_way.wait(_LONGEST_WAIT)
         warm_up()
         self.state = State.TRACKING
         recorder = Recorder(self.setup, self.reports)
