@@ -61,7 +61,7 @@ def test_only_covered_targets_are_reported(coverage, seen):
 
 def test_a_moving_sensor_measures_from_where_it_is():
     waypoints = [(0, 3000, 0), (10, 7000, 0)]
-    world = watch(duration=10, period=10, kind="bearing", waypoints=waypoints, sigma_bearing=1e-6)
+    world = watch(duration=10, period=10, kind="bearing", waypoints=waypoints, sigma_bearing=1e-5)
     np.testing.assert_allclose((measured(world)[:, 0] + 180) % 360, [180, 135], atol=1e-4)
 
 

@@ -97,7 +97,7 @@ def test_the_window_beats_2d(name, duration):
 
 
 def test_turn_models_hold_turning_targets():
-    legs = [{"duration": 20}, {"duration": 25, "turn_rate": 7}, {"duration": 25, "turn_rate": -5}]
+    legs = [{"duration": 20}, {"duration": 25, "turn": 175}, {"duration": 25, "turn": -125}]
     flights = [
         {"name": f"T{x}", "position": [x, -1500], "speed": 80, "heading": 0, "legs": legs}
         for x in (-2000, -1000, 0)

@@ -106,7 +106,7 @@ class Calibration:
 
     def _follow(self, model: Model, trails: Trails, speeds: Floats) -> Filtered:
         corrected = trails._replace(plots=self.plots(model, trails.plots))
-        return follow(corrected, model.sensors, self.motion(model), speeds)
+        return follow(corrected, model.sensors, self.motion(model), speeds, for_smoothing=False)
 
     def _fit_motion(self, model: Model, trails: Trails, speeds: Floats) -> Calibration:
         def posterior(factors: Floats) -> float:

@@ -18,6 +18,8 @@ from tracker._core.sensors import BEARING, RANGE, Plots, Sensors
 CURVED, RELINEARISATIONS = 0.1, 3
 # An iteration may bring a state no nearer to the sensor than this share of its range.
 NEAREST = 0.2
+# An update leaves at least this share of each variance, more than rounding can take away.
+ROUNDING = 1e-12
 
 
 class Workspace(NamedTuple):
@@ -233,6 +235,9 @@ def _correct(size: int, mean: Floats, covariance: Floats, work: Workspace) -> No
     """Finish the update that `innovate` began, in Joseph's form, which keeps P positive."""
     _shift(size, mean, work, mean)
     states, gain, cross = 2 * dimensions(mean), work.gain, work.cross
+    floor = work.point
+    for a in range(states):
+        floor[a] = ROUNDING * covariance[a, a]
     # A = (I − K H) P
     for i in range(size):
         for a in range(states):
@@ -253,6 +258,7 @@ def _correct(size: int, mean: Floats, covariance: Floats, work: Workspace) -> No
             for i in range(size):
                 total -= cross[i, a] * gain[i, b]
             covariance[a, b] = covariance[b, a] = total
+        covariance[a, a] += floor[a]
 
 
 @kernel

@@ -76,14 +76,22 @@ def predict_one(
     states: Mixtures, row: int, motion: Motion, dt: float, out: Mixtures, to: int
 ) -> None:
     """Mix the modes of one state, then move each by its own model."""
+    mix(states, row, motion, dt, out, to)
+    if dt > 0.0:
+        for mode in range(len(motion.share)):
+            mean, covariance = out.mean[to, mode], out.covariance[to, mode]
+            _move(mean, covariance, motion.turn_rate[mode], dt)
+            _disturb(mean, covariance, motion, mode, dt)
+
+
+@inline
+def mix(states: Mixtures, row: int, motion: Motion, dt: float, out: Mixtures, to: int) -> None:
+    """A state as it is now, given each mode that it may be in dt seconds on."""
     stay = math.exp(-dt / motion.dwell)
     for mode in range(len(motion.share)):
         mean, covariance = out.mean[to, mode], out.covariance[to, mode]
         enter = (1.0 - stay) * motion.share[mode]
         out.weight[to, mode] = blend(states, row, enter, mode, stay, mean, covariance)
-        if dt > 0.0:
-            _move(mean, covariance, motion.turn_rate[mode], dt)
-            _disturb(mean, covariance, motion, mode, dt)
 
 
 @inline
@@ -96,26 +104,25 @@ def blend(
     """
     weights, means, covariances = states.weight[row], states.mean[row], states.covariance[row]
     size, total = 2 * dimensions(mean), each + extra * weights[own]
-    for i in range(size):
-        mean[i] = means[own, i]
-        for j in range(size):
-            cov[i, j] = covariances[own, i, j]
-    if each == 0.0:
-        return total
-    # Written as departures from mode `own`, so that a lone mode costs nothing.
-    for mode in range(len(weights)):
-        if mode != own:
-            share = each * weights[mode] / total
-            for i in range(size):
-                gap = means[mode, i] - means[own, i]
-                mean[i] += share * gap
-                for j in range(size):
-                    spread = gap * (means[mode, j] - means[own, j])
-                    cov[i, j] += share * (covariances[mode, i, j] - covariances[own, i, j] + spread)
-    if len(weights) > 1:
+    if each == 0.0 or len(weights) == 1:
         for i in range(size):
+            mean[i] = means[own, i]
             for j in range(size):
-                cov[i, j] -= (mean[i] - means[own, i]) * (mean[j] - means[own, j])
+                cov[i, j] = covariances[own, i, j]
+        return total
+    # x = Σ w xₘ,  P = Σ w (Pₘ + (xₘ − x)(xₘ − x)ᵀ)
+    for i in range(size):
+        mean[i] = extra * weights[own] / total * means[own, i]
+        for mode in range(len(weights)):
+            mean[i] += each * weights[mode] / total * means[mode, i]
+        for j in range(size):
+            cov[i, j] = 0.0
+    for mode in range(len(weights)):
+        share = (each + extra * (mode == own)) * weights[mode] / total
+        for i in range(size):
+            gap = means[mode, i] - mean[i]
+            for j in range(size):
+                cov[i, j] += share * (covariances[mode, i, j] + gap * (means[mode, j] - mean[j]))
     return total
 
 

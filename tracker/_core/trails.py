@@ -8,7 +8,15 @@ import numpy as np
 from tracker._arrays import Floats, Ints
 from tracker._core.compile import kernel
 from tracker._core.kalman import Workspace, update, workspace
-from tracker._core.motion import Mixtures, Motion, collapse, predict_one, transition, turn_terms
+from tracker._core.motion import (
+    Mixtures,
+    Motion,
+    collapse,
+    mix,
+    predict_one,
+    transition,
+    turn_terms,
+)
 from tracker._core.pool import Families
 from tracker._core.sensors import Plots, Sensors
 
@@ -30,6 +38,7 @@ class Filtered(NamedTuple):
 
     log_density: Floats
     residual: Floats  # (N, 3): whitened, of the steady mode
+    for_smoothing: bool  # whether the rest is filled in
     mean: Floats
     covariance: Floats
     predicted_mean: Floats
@@ -37,14 +46,27 @@ class Filtered(NamedTuple):
     cross: Floats  # the covariance of the row before with this one's prediction
 
 
-def follow(trails: Trails, sensors: Sensors, motion: Motion, speed_variance: Floats) -> Filtered:
+def follow(
+    trails: Trails,
+    sensors: Sensors,
+    motion: Motion,
+    speed_variance: Floats,
+    for_smoothing: bool = True,
+) -> Filtered:
     """Run the tracker's filter along each trail."""
     count, dims = trails.guess.shape
     means, squares = np.zeros((2, count, 2 * dims)), np.zeros((3, count, 2 * dims, 2 * dims))
     out = Filtered(
-        np.zeros(count), np.zeros((count, 3)), means[0], squares[0], means[1], *squares[1:]
+        np.zeros(count),
+        np.zeros((count, 3)),
+        for_smoothing,
+        means[0],
+        squares[0],
+        means[1],
+        *squares[1:],
     )
-    states = Mixtures.empty(2, len(motion.share), 2 * dims)
+    # The latest two states in turn, and room to work.
+    states = Mixtures.empty(3, len(motion.share), 2 * dims)
     work = workspace(dims, motion.process_noise[0])
     _follow(trails, sensors, motion, speed_variance, states, work, out)
     return out
@@ -88,17 +110,18 @@ def _begin(
 
 
 @kernel
-def _cross(covariance: Floats, weights: Floats, motion: Motion, dt: float, out: Floats) -> None:
-    """P Fᵀ, with F averaged over the modes."""
-    cos = sin = along = aside = 0.0
-    for mode, weight in enumerate(weights):
-        terms = turn_terms(motion.turn_rate[mode], dt)
-        cos, sin = cos + weight * terms[0], sin + weight * terms[1]
-        along, aside = along + weight * terms[2], aside + weight * terms[3]
-    for i in range(len(out)):
-        for j in range(len(out)):
-            out[i, j] = covariance[i, j]
-        transition(out[i], (cos, sin, along, aside), dt)
+def _cross(states: Mixtures, now: int, motion: Motion, dt: float, out: Filtered, row: int) -> None:
+    """Σ w (P Fᵀ + (x − x̄)(F x − x̄⁻)ᵀ) over the modes, with x and P as mixed for each."""
+    mixed = 2
+    mix(states, 1 - now, motion, dt, states, mixed)
+    for mode, weight in enumerate(states.weight[now]):
+        terms, covariance = turn_terms(motion.turn_rate[mode], dt), states.covariance[mixed, mode]
+        for i in range(len(covariance)):
+            transition(covariance[i], terms, dt)
+            before = states.mean[mixed, mode, i] - out.mean[row - 1, i]
+            for j in range(len(covariance)):
+                after = states.mean[now, mode, j] - out.predicted_mean[row, j]
+                out.cross[row, i, j] += weight * (covariance[i, j] + before * after)
 
 
 @kernel
@@ -114,16 +137,20 @@ def _follow(
     plots = trails.plots
     for row in range(len(trails.track)):
         now = row % 2
-        if row == 0 or trails.track[row] != trails.track[row - 1]:
+        begins = row == 0 or trails.track[row] != trails.track[row - 1]
+        dt = plots.time[row] - plots.time[row - 1]
+        if begins:
             _begin(trails, row, motion, speed_variance, states, now)
         else:
-            dt = plots.time[row] - plots.time[row - 1]
             predict_one(states, 1 - now, motion, dt, states, now)
-            _cross(out.covariance[row - 1], states.weight[now], motion, dt, out.cross[row])
-        collapse(states, now, out.predicted_mean[row], out.predicted_covariance[row])
+        if out.for_smoothing:
+            collapse(states, now, out.predicted_mean[row], out.predicted_covariance[row])
+            if not begins:
+                _cross(states, now, motion, dt, out, row)
         if plots.sensor[row] >= 0:
             density = update(sensors, plots, row, plots.time[row], states, now, work)
             out.log_density[row] = math.log(density)
             for i in range(sensors.size[plots.sensor[row]]):
                 out.residual[row, i] = work.residual[i]
-        collapse(states, now, out.mean[row], out.covariance[row])
+        if out.for_smoothing:
+            collapse(states, now, out.mean[row], out.covariance[row])
