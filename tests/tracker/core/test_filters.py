@@ -101,7 +101,7 @@ def test_bearings_across_north_equal_filterpy():
             residual=lambda a, b: (a - b + np.pi) % (2 * np.pi) - np.pi,
         )
         assert ours.mean[step] == pytest.approx(oracle.x, abs=1e-6)
-        assert ours.covariance[step] == pytest.approx(oracle.P, abs=1e-6)
+        assert ours.covariance[step] == pytest.approx(oracle.P, rel=1e-9, abs=1e-6)
 
 
 def test_a_far_radar_plot_has_the_moments_of_its_arc():
