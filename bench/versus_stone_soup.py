@@ -15,10 +15,10 @@ from sim import load_scenario, score, simulate
 from tracker._files import load_setup, read_reports, read_trajectories
 from tracker._run import track
 
-# Stone Soup's gate in sigmas, hits to confirm and misses to end: the best that --tune found.
-TUNED = {"clutter": (3.0, 5, 4), "swarm": (3.5, 3, 4)}
-OTHERWISE = (3.5, 3, 3)
-GRID = list(product([3.0, 3.5], [3, 4, 5], [3, 4]))
+# Stone Soup's gate in sigmas, hits to confirm and misses to end: the best of those tried.
+TUNED = {"clutter": (3.0, 6, 4), "swarm": (3.5, 4, 4)}
+OTHERWISE = (3.5, 4, 3)
+GRID = list(product([3.0, 3.5], [3, 4, 5, 6], [3, 4]))
 
 
 def load(source):

@@ -148,6 +148,12 @@ def test_wrong_guesses_cost_little(told):
     assert run(scenario, told)[0]["gospa"] < 1.15 * run(scenario)[0]["gospa"]
 
 
+def test_thick_clutter_that_was_understated_is_not_taken_for_targets():
+    scenario = load_scenario("clutter", ["duration=40"])
+    understated = run(scenario, "sensor.*.false_alarms=33")[0]
+    assert understated["gospa"] < 1.15 * run(scenario)[0]["gospa"]
+
+
 def test_one_observer_finds_a_moving_target_after_a_dog_leg():
     observer = bearing(waypoints=[[0, 0, 0], [300, 2400, 0], [600, 2400, 2400]], period=5)
     ship = {"name": "T", "waypoints": [[0, 1000, 4000], [600, 2800, 4600]]}

@@ -8,7 +8,6 @@ from tracker._arrays import Floats, Indices, Ints
 from tracker._core.belief import Belief, Column
 from tracker._core.calibration import Calibration, sampled
 from tracker._core.confirmation import Roster
-from tracker._core.estimates import Estimates
 from tracker._core.model import Model
 from tracker._core.sensors import Plots
 from tracker._core.trails import GUESS_WIDENING, Trails
@@ -28,15 +27,16 @@ def learn(model: Model, belief: Belief, roster: Roster, elapsed: float) -> Belie
     return replace(
         belief,
         traffic=belief.traffic.seeing(model, estimates, ids, sure, seconds, belief.origins),
-        calibration=_calibrated(model, belief, estimates, ids),
+        calibration=_calibrated(model, belief, roster),
     )
 
 
-def _calibrated(model: Model, belief: Belief, estimates: Estimates, ids: Ints) -> Calibration:
+def _calibrated(model: Model, belief: Belief, roster: Roster) -> Calibration:
     """The calibration, with what the confirmed tracks now say."""
-    heard = sampled(ids)
+    heard, estimates = sampled(roster.ids), roster.estimates
     reports = belief.pool.reports[estimates.winner[heard]]
-    sample = ids[heard], estimates.mean[heard], GUESS_WIDENING * estimates.sigma[heard]
+    # Trails go by family: an id can pass to another family, and that leap would look like noise.
+    sample = roster.families[heard], estimates.mean[heard], GUESS_WIDENING * estimates.sigma[heard]
     calibration = belief.calibration.counting(int(np.count_nonzero(reports[:, -1] >= 0)))
     if calibration.due:
         columns = zip(belief.window, reports.T, strict=True)
@@ -49,10 +49,10 @@ def _calibrated(model: Model, belief: Belief, estimates: Estimates, ids: Ints) -
 
 
 def _trails(
-    column: Column, reports: Indices, time: float, ids: Ints, means: Floats, sigma: Floats
+    column: Column, reports: Indices, time: float, families: Ints, means: Floats, sigma: Floats
 ) -> Trails:
     """The reports that some tracks, estimated at a later time, hold in one frame."""
     holding, dims = (reports >= 0).nonzero()[0], means.shape[1] // 2
     plots = Plots._make(values[reports[holding]] for values in column.scan.plots)
     guess = means[holding, :dims] - (time - plots.time)[:, None] * means[holding, dims:]
-    return Trails(ids[holding], plots, guess, sigma[holding])
+    return Trails(families[holding], plots, guess, sigma[holding])

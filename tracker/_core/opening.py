@@ -4,15 +4,18 @@ At the start every target is new, so the guess about new targets matters most ju
 has been learned. One step of expectation–maximisation mends that.
 """
 
+import math
 from dataclasses import replace
 
 import numpy as np
 
 from tracker._core.belief import Belief
+from tracker._core.clutter import Clutter
 from tracker._core.estimates import estimate
 from tracker._core.model import Model, Scan
 from tracker._core.replay import replayed, tried
 from tracker._core.scatter import Scatter
+from tracker._core.sensors import SNAPSHOT
 
 # The second look is taken after each of so many scans of every sensor.
 ROUNDS = 3
@@ -21,7 +24,9 @@ TOLD_TARGETS = 3.0
 
 
 def reconsidered(model: Model, belief: Belief, scan: Scan) -> Belief:
-    """The belief before a scan, built anew with what that scan will show."""
+    """The belief before a scan, mended with what that scan will show."""
+    if belief.looked[scan.sensor] == -np.inf and model.sensors.timing[scan.sensor] == SNAPSHOT:
+        belief = _counted(model, belief, scan)
     rounds, part = divmod(belief.frames + 1, model.frames_a_round)
     if part or rounds > ROUNDS or not 0 < belief.frames == len(belief.window):
         return belief
@@ -39,3 +44,18 @@ def reconsidered(model: Model, belief: Belief, scan: Scan) -> Belief:
     again = replayed(model, informed, [column.scan for column in belief.window])[0]
     traffic = belief.traffic._replace(present_at_start=present)
     return replace(belief, pool=again.pool, recent=again.recent, traffic=traffic)
+
+
+def _counted(model: Model, belief: Belief, scan: Scan) -> Belief:
+    """Correct the false alarms where a sensor's first scan is far larger or smaller than told.
+
+    The guesses at false alarms and at targets are equally rough, so the larger takes more blame.
+    """
+    clutter = list(belief.clutter)
+    false = clutter[scan.sensor].alarms.rate
+    true = belief.traffic.present_at_start * model.sensors.detection[scan.sensor]
+    excess, chance = len(scan.plots.time) - false - true, 2 * math.sqrt(false + true)
+    excess -= np.clip(excess, -chance, chance)
+    blamed = max(false + excess * false**2 / (false**2 + true**2), false / 10)
+    clutter[scan.sensor] = Clutter.as_told(float(blamed), model.sensors.size[scan.sensor])
+    return replace(belief, clutter=tuple(clutter)) if excess else belief
