@@ -98,7 +98,9 @@ class Calibration:
         """After a fit to the remembered reports and those in the window."""
         trails = join_trails([*self.evidence, *window])
         kept = take_trails(trails, np.arange(max(self.remembered - MEMORY, 0), self.remembered))
-        trails = take_trails(trails, np.argsort(trails.track, kind="stable"))
+        # By first appearance: names follow the input's order, which must not change the sums.
+        _, first, trail = np.unique(trails.track, return_index=True, return_inverse=True)
+        trails = take_trails(trails, np.argsort(first[trail], kind="stable"))
         fit = replace(self, evidence=(kept,), remembered=len(kept.track), fresh=0)
         if model.doubted:
             fit = fit._fit_bias(model, trails, speeds)

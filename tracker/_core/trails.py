@@ -25,7 +25,7 @@ GUESS_WIDENING = 10.0
 
 
 class Trails(NamedTuple):
-    """Reports, sorted by track and then by time. A sensor of −1 marks a time with no report."""
+    """Reports, grouped by track and sorted by time. A sensor of −1 marks a time with no report."""
 
     track: Ints
     plots: Plots
