@@ -227,6 +227,10 @@ def _verdict(moment: Moment, candidate: int, cells: tuple[Cell | None, ...]) -> 
         return "Cheaper, but the solver stopped before it found that."
     if not kin.any():
         return "Its reports are likelier to be false alarms."
+    [winner], own = candidates.reports[kin], candidates.reports[candidate]
+    if wanted := _wanted_elsewhere(moment, np.where(own == winner, -1, winner), candidate):
+        report, track = wanted
+        return f"Costs {words.number(extra)} more, but frees report {report} for track {track}."
     return f"Costs {words.number(extra)} more than its track's winner."
 
 
@@ -234,15 +238,21 @@ def _contest(moment: Moment, lanes: list[Lane]) -> str:
     """A sentence on the newest of the winner's reports that another track wanted."""
     if not lanes or not lanes[0].chosen:
         return ""
-    candidates, winner = moment.candidates, lanes[0]
-    others = (candidates.tracks != 0) & (candidates.tracks != winner.track)
-    for column, cell in reversed(list(enumerate(winner.cells))):
-        rows = candidates.reports[:, column]
-        [rivals] = np.nonzero(others & (rows == rows[winner.candidate]))
-        if cell is not None and len(rivals):
+    winner = lanes[0].candidate
+    wanted = _wanted_elsewhere(moment, moment.candidates.reports[winner], winner)
+    return f" It won report {wanted[0]} against track {wanted[1]}." if wanted else ""
+
+
+def _wanted_elsewhere(moment: Moment, rows: Ints, candidate: int) -> tuple[int, int] | None:
+    """The newest of these reports, one a frame, that another track wants; and the keenest track."""
+    candidates = moment.candidates
+    others = (candidates.tracks != 0) & (candidates.tracks != candidates.tracks[candidate])
+    for column in np.flatnonzero(rows >= 0)[::-1]:
+        [rivals] = np.nonzero(others & (candidates.reports[:, column] == rows[column]))
+        if len(rivals):
             keenest = candidates.tracks[rivals[np.argmax(candidates.probabilities[rivals])]]
-            return f" It won report {cell.report} against track {keenest}."
-    return ""
+            return int(moment.frames[column].reports[rows[column]]), int(keenest)
+    return None
 
 
 def _history(moment: Moment, wanted: Bools) -> list[Note]:

@@ -1,5 +1,6 @@
 """The model's shapes and explanations, against the pictures that they are made from."""
 
+import re
 import tracemalloc
 
 import numpy as np
@@ -156,6 +157,23 @@ def test_a_tracks_lanes_are_its_winner_and_its_likeliest_rivals(tracked):
                         in lane.verdict
                     )
     assert contested > 10
+
+
+def test_a_dearer_rival_names_the_report_that_it_frees(tracked):
+    freeing = 0
+    for moment in moments(tracked)[::3]:
+        for number in moment.picture.tracks.ids:
+            winner, *rivals = explain(moment, Subject("track", number)).lanes
+            for rival in rivals:
+                if said := re.search(r"frees report (\d+) for track (\d+)", rival.verdict):
+                    report, other = map(int, said.groups())
+                    assert report in [cell.report for cell in winner.cells if cell]
+                    assert report not in [cell.report for cell in rival.cells if cell]
+                    column, row = moment.find_report(report)
+                    wanting = moment.candidates.reports[:, column] == row
+                    assert other != number and other in moment.candidates.tracks[wanting]
+                    freeing += 1
+    assert freeing > 3
 
 
 def test_a_report_is_said_to_go_where_the_files_say(tracked):
