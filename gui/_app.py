@@ -7,18 +7,11 @@ import sys
 import threading
 from pathlib import Path
 
-from PySide6.QtCore import (
-    QAbstractEventDispatcher,
-    QMessageLogContext,
-    QSettings,
-    Qt,
-    QtMsgType,
-    qInstallMessageHandler,
-)
+from PySide6.QtCore import QMessageLogContext, QSettings, Qt, QtMsgType, qInstallMessageHandler
 from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
-from gui._model.run import Run, right_of_way
+from gui._model.run import Run
 from gui._model.session import Session
 from gui._model.source import Source
 from gui._view.window import Window
@@ -50,9 +43,6 @@ def _shorten_holds() -> None:
     """Whatever holds the GIL holds the UI thread."""
     # While the tracker runs Python, the UI thread waits this long each time it wants the GIL.
     sys.setswitchinterval(1e-4)
-    dispatcher = QAbstractEventDispatcher.instance()
-    dispatcher.awake.connect(right_of_way.clear)
-    dispatcher.aboutToBlock.connect(right_of_way.set)
     # Loading the kernels imports large libraries, so do it before there is a window.
     if is_compiled():
         loading = threading.Thread(target=warm_up, daemon=True)
@@ -108,7 +98,6 @@ def photograph(source: Source, path: Path, at: float | None) -> Run:
         window.share_width()
         session.show(source)
         run = session.run
-        right_of_way.set()
         run.wait()
         if run.error:
             raise InputError(run.error)

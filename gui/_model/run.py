@@ -4,6 +4,8 @@ import itertools
 import logging
 import math
 import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
 from enum import Enum, auto
 from time import monotonic
 
@@ -29,9 +31,18 @@ _SCORING_PAUSE = 20  # times as long as the last scoring took
 _LONGEST_WAIT = 0.1  # seconds
 _serials = itertools.count()
 
-right_of_way = threading.Event()
-"""Cleared while the UI thread works. Trackers then wait between steps, not fight for the GIL."""
-right_of_way.set()
+_way_is_clear = threading.Event()
+_way_is_clear.set()
+
+
+@contextmanager
+def right_of_way() -> Iterator[None]:
+    """While the UI thread works in here, trackers wait between steps, not fight for the GIL."""
+    _way_is_clear.clear()
+    try:
+        yield
+    finally:
+        _way_is_clear.set()
 
 
 class State(Enum):
@@ -129,7 +140,7 @@ class Run:
             self.error, self.state = str(error) or type(error).__name__, State.FAILED
 
     def _track(self) -> None:
-        right_of_way.wait(_LONGEST_WAIT)
+        _way_is_clear.wait(_LONGEST_WAIT)
         warm_up()
         self.state = State.TRACKING
         recorder = Recorder(self.setup, self.reports)
@@ -137,7 +148,7 @@ class Run:
         for step in steps(self.setup, self.reports):
             if self._stopping.is_set():
                 return
-            right_of_way.wait(_LONGEST_WAIT)
+            _way_is_clear.wait(_LONGEST_WAIT)
             recorder.add(step)
             self._keep(step)
             if self.truth is not None and step.output and (now := monotonic()) >= scores_due:

@@ -3,10 +3,11 @@
 import time
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSettings, Qt, QTimer
+from PySide6.QtCore import QByteArray, QEvent, QSettings, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication
 from PySide6.QtWidgets import QMainWindow, QSplitter, QTabWidget
 
+from gui._model.run import right_of_way
 from gui._model.session import Session
 from gui._model.shapes import Layer
 from gui._view import theme
@@ -102,7 +103,8 @@ class Window(QMainWindow):
 
     def _tick(self) -> None:
         before, self._last_tick = self._last_tick, time.monotonic()
-        self.session.tick(min(self._last_tick - before, _LONGEST_TICK))
+        with right_of_way():
+            self.session.tick(min(self._last_tick - before, _LONGEST_TICK))
 
     def _answer(self) -> None:
         """A click on the map shows why, unless it is finding a row of the table of tracks."""
@@ -160,6 +162,12 @@ class Window(QMainWindow):
         self._memory.sync()
 
     # Events
+
+    def event(self, event: QEvent) -> bool:
+        if event.type() != QEvent.Type.UpdateRequest:
+            return super().event(event)
+        with right_of_way():  # every widget is painted within this one event
+            return super().event(event)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -6,7 +6,7 @@ from PySide6.QtCore import QPoint, QPointF, QSettings, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from gui._model import words
+from gui._model import run, words
 from gui._model.events import Kind
 from gui._model.moment import Subject
 from gui._model.shapes import Layer
@@ -250,6 +250,20 @@ def test_anything_can_be_asked_about_at_any_step(new_user, worlds, world):
         user.press("Z")
         user.window.grab()
         assert user.window.why.summary.text().endswith(".")
+
+
+def test_trackers_give_way_while_the_window_paints(user, qtbot, monkeypatch):
+    clear, shapes = [], user.session.shapes
+
+    def watched(*arguments):
+        clear.append(run._way_is_clear.is_set())
+        return shapes(*arguments)
+
+    monkeypatch.setattr(user.session, "shapes", watched)
+    user.press("Left")
+    qtbot.waitUntil(lambda: bool(clear))
+    assert not any(clear)
+    assert run._way_is_clear.is_set()
 
 
 def test_the_layout_is_remembered(new_user, melee, tmp_path):
