@@ -1,6 +1,6 @@
 """Time `assign.linear` beside scipy, lap and lapjv, and check that all find the same optimum.
 
-    python bench/linear.py [--sizes 1000 4000] [--repeats 3] [--only dense sparse small]
+    python bench/linear.py [--sizes 1000 4000] [--repeats 9] [--only dense sparse small]
 
 A time is the least CPU time of the repeats. A ratio is the fastest peer's time over ours.
 A peer that is stopped, as some would run for many minutes, counts with the time it was given.
@@ -148,7 +148,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--sizes", type=int, nargs="+", default=[1000, 4000])
     parser.add_argument("--sparse-sizes", type=int, nargs="+", default=[1000, 4000, 20000])
-    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--repeats", type=int, default=9)
     parser.add_argument("--only", nargs="+", choices=parts, default=parts)
     options = parser.parse_args()
     run = partial(compare, repeats=options.repeats)
