@@ -116,6 +116,16 @@ def test_a_sweep_can_be_fed_one_report_at_a_time():
     assert np.mean(owners == track(setup, reports).assignments) > 0.95
 
 
+@pytest.mark.parametrize("name", ["clutter", "swarm", "wide100"])
+def test_a_track_has_at_most_one_report_of_a_scan(name):
+    scenario = load_scenario(name)
+    for seed in range(4):
+        reports = simulate(scenario, seed).reports
+        owners = track(scenario.setup, reports).assignments
+        taken = np.column_stack([owners, reports.time])[owners > 0]
+        assert len(np.unique(taken, axis=0)) == len(taken) > 1000
+
+
 @pytest.mark.parametrize("timing", TIMINGS)
 def test_tracks_are_causal_and_ignore_the_order_of_rows(timing):
     setup, reports = world("demo", 20, f"sensor.*.timing={timing}")

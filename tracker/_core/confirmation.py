@@ -51,7 +51,7 @@ def confirm(
     shown = np.where(ids > 0, estimates.existence > SHOWN, ready)
     held = number_through(pool.reports[winners], belief.sizes)
     register, ids = belief.register.name(ids, shown, held)
-    register, released = register.release(families, ids)
+    register, released = register.release(families, ids, new=ids > belief.register.issued)
 
     runs = Families.find(pool.family)
     id_of_family = pool.track[runs.start[:-1]]

@@ -60,13 +60,16 @@ class Register:
                 ids[nameless[which]] = heir or issued
                 in_use.add(heir)
         holder = np.zeros(len(self.holder) + 1, np.int64)
-        holder[reports] = ids[:, None]
+        holder[_once_a_frame(reports, ids, shown)] = ids[:, None]
         holder = holder[:-1]
         last = np.where(holder > 0, holder, self.last_holder)
         return replace(self, issued=issued, holder=holder, last_holder=last), ids
 
-    def release(self, families: Ints, ids: Ints) -> tuple[Self, Assignments]:
-        """Hand the waiting reports to those of these families that now have an id."""
+    def release(self, families: Ints, ids: Ints, new: Bools) -> tuple[Self, Assignments]:
+        """Hand the waiting reports to those of these families that now have an id.
+
+        Only a `new` id gets them: an older one may have reports of its own in those frames.
+        """
         named = ids > 0
         rows = find(families[named], self.waiting_families)
         due = rows >= 0
@@ -75,7 +78,7 @@ class Register:
             waiting_reports=self.waiting_reports[~due],
             waiting_families=self.waiting_families[~due],
         )
-        return rest, Assignments(self.waiting_reports[due], ids[named][rows[due]])
+        return rest, Assignments(self.waiting_reports[due], (ids * new)[named][rows[due]])
 
     def retire(self, numbers: Ints, families: Ints, alive: Ints) -> Self:
         """Drop the oldest frame, whose reports, so numbered, have gone to these families."""
@@ -91,3 +94,13 @@ class Register:
             waiting_reports=reports[kept],
             waiting_families=families[kept],
         )
+
+
+def _once_a_frame(reports: Indices, ids: Ints, shown: Bools) -> Indices:
+    """A faded track may share its id with its heir, and yields where both have a report."""
+    _, same, count = np.unique(ids, return_inverse=True, return_counts=True)
+    reports = reports.copy()
+    for faded in np.flatnonzero(~shown & (ids > 0) & (count[same] > 1)):
+        takers = np.count_nonzero(reports[ids == ids[faded]] >= 0, axis=0)
+        reports[faded, takers > 1] = -1
+    return reports
