@@ -4,7 +4,7 @@ Every route ends in shortest paths, which are exact whatever came before. `auto`
 too, and turns to something stronger only once its searches grow long:
 
     dense    Monge shortcut → shortlists, with an auction if square → dense searches for the rest
-    sparse   an auction if square → searches
+    sparse   if square, the core of cheap pairs alone → an auction on all pairs → searches
 """
 
 from typing import Literal
@@ -13,11 +13,12 @@ import numpy as np
 
 from assign import _dense, _sparse
 from assign._auction import auction
-from assign._graph import allowed
+from assign._graph import allowed, select
+from assign._matching import largest_matching
 from assign._monge import solve_monge
-from assign._precision import all_tame
+from assign._precision import TAME, all_tame
 from assign._shortlist import empty_shortlists, refresh_rows, whole_graph
-from assign._types import STUCK, Floats, Graph, Indices, Problem, State, unmatched
+from assign._types import FREE, STUCK, Floats, Graph, Indices, Problem, State, unmatched
 
 Method = Literal["auto", "shortest_path", "hungarian", "auction"]
 
@@ -26,6 +27,7 @@ DENSE_PATIENCE = 3.0  # rows scanned, in a matrix of...
 WIDE = 1000  # ...this many columns or more; short rows are scanned too fast for lists to pay
 SPARSE_PATIENCE = 3.0  # columns touched
 DENSE_PHASES, SPARSE_PHASES = 7, 6  # of the auction; duals have further to go in a dense matrix
+CORE = 16  # pairs for each row
 ROUNDS = 30  # of fresh shortlists, before dense searches take over
 
 
@@ -99,20 +101,41 @@ def _serve_from_shortlists(cost: Floats, miss: Floats, state: State, perfect: bo
 
 
 def _solve_sparse(graph: Graph, miss: Floats, state: State, method: Method, perfect: bool) -> State:
+    def take_cheapest() -> Indices:
+        waiting = np.empty(len(miss), np.int64)
+        return waiting[: _sparse.take_cheapest(graph, miss, state, waiting)]
+
+    def search(patience: float) -> bool:
+        """Whether shortest paths from the present duals serve all rows, within the patience."""
+        waiting = take_cheapest()
+        return _counted(_sparse.serve_rows(graph, miss, state, waiting, patience)) == len(waiting)
+
     _require(all_tame(graph.cost))
-    space = np.empty(len(miss), np.int64)
-    waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
     if method == "hungarian":
-        return _finish_hungarian(graph, miss, state, waiting)
-    if method != "auction":
-        patience = SPARSE_PATIENCE * len(miss) if method == "auto" and perfect else np.inf
-        served = _sparse.serve_rows(graph, miss, state, waiting, patience)
-        waiting = waiting[_counted(served) :]
-    if len(waiting):
+        return _finish_hungarian(graph, miss, state, take_cheapest())
+    if method == "auto" and perfect:
+        if search(SPARSE_PATIENCE * len(miss)):
+            return state
+        if core := _core(graph, state):
+            _solve_sparse(core, miss, state, "auction", perfect)
+            if search(SPARSE_PATIENCE * len(miss)):
+                return state
+    if perfect and method != "shortest_path":
         auction(whole_graph(graph), state, SPARSE_PHASES)
-        waiting = space[: _sparse.take_cheapest(graph, miss, state, space)]
-        _counted(_sparse.serve_rows(graph, miss, state, waiting, np.inf))
+    search(np.inf)
     return state
+
+
+def _core(graph: Graph, state: State) -> Graph | None:
+    """The cheapest of many pairs, if they can serve every row. Most optima need no others."""
+    share = CORE * len(state.u) / len(graph.cost)
+    if share > 1 / 4:
+        return None
+    _require(np.inf not in state.u)
+    excess = graph.cost - np.repeat(state.u, np.diff(graph.start))
+    sample = np.sort(excess[:: len(excess) // 1000 + 1])
+    core = select(graph, excess <= min(sample[int(share * len(sample))], TAME))
+    return None if FREE in largest_matching(core).col_of_row else core
 
 
 def _finish_hungarian(graph: Graph, miss: Floats, state: State, waiting: Indices) -> State:

@@ -91,6 +91,18 @@ def test_large_problems_come_with_their_proof(family, shape):
         check_duals(cost, assign.linear(cost, False, *misses), *misses)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_crowded_sparse_problems_whose_cheapest_pairs_may_not_do(seed):
+    rng = np.random.default_rng(seed)
+    cost = large_matrix(["uniform", "ties", "clouds"][seed % 3], rng, 300, 300)
+    cost[:, : seed // 3] += cost.max()  # columns that nobody wants
+    cost[rng.random(cost.shape) < 0.5] = np.inf
+    stored = as_sparse(cost).tocsr()
+    check_duals(cost, assign.linear(stored))
+    cost[-1] = stored.data[stored.indptr[-2] :] = np.inf
+    check_infeasible(cost, lambda: assign.linear(stored))
+
+
 @pytest.mark.parametrize("method", METHODS)
 def test_a_large_problem_that_is_only_just_infeasible(method):
     cost = large_matrix("clouds", np.random.default_rng(2), 400, 400)
