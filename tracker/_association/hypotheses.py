@@ -20,6 +20,7 @@ class Hypotheses(NamedTuple):
     existence: Floats  # that the target is still there, if this hypothesis is the true one
     grace: Floats  # how much lower than others it may score and be kept, for an unlikely start
     leading: Bools  # whether the solver chose it last
+    probability: Floats  # at that time, that it was the true one of its tree
     reports: Indices  # (K, frames): a row of each frame in the window, or −1
     gaps: Indices  # (K, frames): its sensor's misses just before each of those reports, or −1
     records: Floats  # (K, sensors, 3): its record at each sensor, as `detection` has it
@@ -30,7 +31,7 @@ class Hypotheses(NamedTuple):
     def empty(cls, sensors: int, modes: int, size: int) -> Hypotheses:
         names, numbers, rows = np.empty(0, np.int64), np.empty(0), np.empty((0, 0), np.int32)
         return cls(
-            *(names, names, numbers, numbers, numbers, names > 0, rows, rows),
+            *(names, names, numbers, numbers, numbers, names > 0, numbers, rows, rows),
             np.empty((0, sensors, 3)),
             np.empty((0, TRAITS)),
             Mixtures.empty(0, modes, size),

@@ -62,8 +62,6 @@ class Look(NamedTuple):
     working: float  # the probability that the sensor was
     survival: float  # of a target since the previous frame of any sensor
     leaving: float  # from 0 to 1: how far being out of all coverage counts in this frame
-    credit: float  # the share that counts of what a pairing gains
-    blame: float  # and of what it, or a miss, loses
     floor: float  # branches with a lower score are not worth making
 
 
@@ -142,7 +140,6 @@ def _branch(
         standing = hypotheses.states.weight[row, STILL]
         staying = alive * anywhere**look.leaving
         silent, rate = silence(sensors, look.sensor, record, standing, look.since, look.time)
-        silent = silent if look.blame == 1 else silent**look.blame
         unseen = staying * (1 - (1 - silent) * min(covered / max(anywhere, 1e-300), 1.0))
         miss = max(1 - staying + unseen, 1e-300)
         miss_score = hypotheses.score[row] + math.log(miss)
@@ -161,8 +158,7 @@ def _branch(
             )
             rival = _rival_density(hypotheses, row, background, report)
             ratio /= rival + ratio * background.echo[report]
-            gain = math.log(ratio)
-            score = hypotheses.score[row] + gain * (look.credit if gain > 0 else look.blame)
+            score = hypotheses.score[row] + math.log(ratio)
             pair += 1
             # The miss is possible wherever the pairing is, so a far worse pairing never wins.
             if score > look.floor + max(miss_score, -hypotheses.grace[row]):

@@ -17,47 +17,56 @@ RECENT_LOOKS = 64
 BUSY_GAIN = 0.2
 
 
-def admit(model: Model, state: State, scan: Scan, elapsed: float) -> State:
-    """The state with a column for the frame, `elapsed` seconds after the one before."""
+def attend(model: Model, state: State, scan: Scan) -> tuple[State, WindowFrame]:
+    """The state at a frame's time, with what that says of its sensor. No hypothesis has changed."""
     time, sensor, sensors = scan.time, scan.sensor, state.sensors
-    scans, detection, told = 1.0, float(sensors.detection[sensor]), model.setup.sensor[sensor]
+    scans, told = 1.0, model.setup.sensor[sensor]
     if told.timing != "snapshot":
         looked = state.watch[sensor].looked
         lasted = time - looked if looked > -math.inf else model.frame_periods[sensor]
         scans = min(lasted / told.period, sensors.tuning.longest_look)
-        detection = 1 - math.exp(-detection * scans)
     watches = [w if w.worked > -math.inf else w._replace(worked=time) for w in state.watch]
     watches[sensor], working = _watched(told, watches[sensor], scan, scans, sensors.tuning.outage)
     sensors = _placed(model, sensors, scan, watches)
-    moved = sensors.origin is not state.sensors.origin or not state.frames
-
-    # New targets pile up while nobody looks, until as many leave as come.
-    birth_model = state.birth_model
-    arrivals = -birth_model.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
-    if not state.frames:
-        arrivals = birth_model.present_at_start
-    newest = zip((sensor, arrivals, detection * working), state.recent, strict=True)
-    recent = Recent(*[np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest])
 
     points, counts = model.measured_points(scan), state.counts[sensor]
     if len(points):
         clutter = counts.clutter.covering(model.measured_box(sensor, points))
-        box, origins = clutter.intensity.box, sensors.origin
-        if moved or box is not counts.clutter.intensity.box:
-            reach = model.reach(sensor, box, origins)
-            birth_model = birth_model.covering(model.world_box(sensor, box, origins[sensor], reach))
         counts = counts._replace(clutter=clutter, attributes=counts.attributes.hearing(scan.batch))
-    frame = scan.frame(told.name, sensors.size[sensor])
-    return state._replace(
+    heard = [watch.heard > -math.inf for watch in watches]
+    state = state._replace(
         time=time,
-        frames=state.frames + 1,
-        window=(*state.window, WindowFrame(scan, frame, points, scans, working)),
-        ledger=state.ledger.admit(len(points)),
         sensors=sensors,
         watch=tuple(watches),
-        lines_cross=model.lines_cross(sensors.origin) if moved else state.lines_cross,
-        recent=recent,
+        lines_cross=model.lines_cross(sensors.origin, heard),
         counts=state.counts_with(sensor, counts),
+    )
+    frame = scan.frame(told.name, sensors.size[sensor])
+    return state, WindowFrame(scan, frame, points, scans, working)
+
+
+def admit(model: Model, state: State, column: WindowFrame, elapsed: float) -> State:
+    """The state with a frame in its window, `elapsed` seconds after the one before."""
+    sensor, sensors, birth_model = column.scan.sensor, state.sensors, state.birth_model
+    detection = float(sensors.detection[sensor])
+    if model.setup.sensor[sensor].timing != "snapshot":
+        detection = 1 - math.exp(-detection * column.scans)
+    # New targets pile up while nobody looks, until as many leave as come.
+    arrivals = -birth_model.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
+    if not state.frames:
+        arrivals = birth_model.present_at_start
+    newest = zip((sensor, arrivals, detection * column.working), state.recent, strict=True)
+    recent = Recent(*[np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest])
+    if len(column.points):
+        box, origins = state.counts[sensor].clutter.intensity.box, sensors.origin
+        reach = model.reach(sensor, box, origins)
+        birth_model = birth_model.covering(model.world_box(sensor, box, origins[sensor], reach))
+    return state._replace(
+        admitted=state.time,
+        frames=state.frames + 1,
+        window=(*state.window, column),
+        ledger=state.ledger.admit(len(column.points)),
+        recent=recent,
         birth_model=birth_model,
     )
 

@@ -4,14 +4,17 @@ import numpy as np
 
 from tracker._association.assignment import Association
 from tracker._association.gating import gate_size
+from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Floats, Ints
+from tracker._data.batch import Scan
 from tracker._data.compile import kernel
 from tracker._data.picture import Candidates, Explanation, Gates, Revisions
 from tracker._data.quantities import CIRCULAR
 from tracker._engine.extension import Extension
-from tracker._engine.state import State
-from tracker._filters.kalman import Workspace, innovation_covariance, linearise
+from tracker._engine.state import State, WindowFrame
+from tracker._filters.kalman import Workspace, innovation_covariance, linearise, workspace
 from tracker._management.estimates import gaussians
+from tracker._models.model import Model
 from tracker._models.sensors import Sensors
 
 
@@ -26,42 +29,51 @@ def explain(
     numbers = np.concatenate([frame.reports for frame in frames])
     revisions = Revisions(numbers[changed], before[changed], after[changed])
 
-    hypotheses, order = state.hypotheses, np.argsort(state.hypotheses.tree, kind="stable")
-    candidates = Candidates(
+    parents, winners = extension.branches.parent, keep[association.chosen]
+    parents = parents[winners[winners < len(parents)]]
+    gates = _gates(extension.model, extension.state, extension.predicted, parents, extension.scan)
+    return Explanation(frames, gates, _candidates(state.hypotheses), revisions)
+
+
+def explain_testimony(
+    model: Model, state: State, predicted: Hypotheses, column: WindowFrame, lines: Ints
+) -> Explanation:
+    """As if a witness's frame were in the window, and each hypothesis held one of these lines."""
+    hypotheses, frames = state.hypotheses, tuple(each.frame for each in (*state.window, column))
+    reports = np.column_stack([hypotheses.reports, lines.astype(np.int32)])
+    gates = _gates(model, state, predicted, predicted.leading.nonzero()[0], column.scan)
+    none = np.empty(0, np.int64)
+    candidates = _candidates(hypotheses._replace(reports=reports))
+    return Explanation(frames, gates, candidates, Revisions(none, none, none))
+
+
+def _candidates(hypotheses: Hypotheses) -> Candidates:
+    order, dims = np.argsort(hypotheses.tree, kind="stable"), hypotheses.states.mean.shape[2] // 2
+    return Candidates(
         families=hypotheses.tree[order],
         tracks=hypotheses.track[order],
         reports=hypotheses.reports[order],
         costs=-hypotheses.score[order],
-        probabilities=association.probability[order],
-        chosen=association.chosen[order],
-        positions=gaussians(hypotheses.states, order)[0][:, : extension.model.dimensions].copy(),
+        probabilities=hypotheses.probability[order],
+        chosen=hypotheses.leading[order],
+        positions=gaussians(hypotheses.states, order)[0][:, :dims].copy(),
     )
-    return Explanation(frames, _gates(extension, keep[association.chosen]), candidates, revisions)
 
 
-def _gates(extension: Extension, winners: Ints) -> Gates:
-    """The gates of the winners' parents."""
-    parents, sensor = extension.branches.parent, extension.scan.sensor
-    parents = parents[winners[winners < len(parents)]]
-    means, covariances = gaussians(extension.predicted.states, parents)
-    scale = extension.model.geometries[sensor].scale
-    centres, spreads = (
-        np.empty((len(means), len(scale))),
-        np.empty((len(means), len(scale), len(scale))),
-    )
-    _expect(means, covariances, extension.sensors, sensor, extension.work, centres, spreads)
+def _gates(model: Model, state: State, predicted: Hypotheses, rows: Ints, scan: Scan) -> Gates:
+    sensors, scale = state.sensors, model.geometries[scan.sensor].scale
+    means, covariances = gaussians(predicted.states, rows)
+    centres, spreads = np.empty((len(rows), len(scale))), np.empty((len(rows), *scale.shape * 2))
+    work = workspace(model.dimensions, state.motion.process_noise[0], model.tuning.filtering)
+    _expect(means, covariances, sensors, scan.sensor, work, centres, spreads)
     centres /= scale
-    centres[:, np.take(CIRCULAR, extension.sensors.quantity[sensor, : len(scale)])] %= 360
-    trees, positions = (
-        extension.predicted.tree[parents],
-        means[:, : extension.model.dimensions],
-    )
+    centres[:, np.take(CIRCULAR, sensors.quantity[scan.sensor, : len(scale)])] %= 360
     return Gates(
-        trees,
-        positions,
+        predicted.tree[rows],
+        means[:, : model.dimensions],
         centres,
         spreads / np.outer(scale, scale),
-        gate_size(extension.sensors, sensor, extension.model.tuning.gating),
+        gate_size(sensors, scan.sensor, model.tuning.gating),
     )
 
 

@@ -14,7 +14,7 @@ from tracker._association.traits import NAME
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.picture import SolverReport
-from tracker._engine.admission import admit
+from tracker._engine.admission import admit, attend
 from tracker._engine.realisation import Growth, realise
 from tracker._engine.state import State
 from tracker._filters.imm import predict
@@ -28,21 +28,21 @@ class Extension:
 
     def __init__(self, model: Model, before: State, scan: Scan) -> None:
         self.model, self.scan, time, tuning = model, scan, scan.time, model.tuning
-        elapsed = min(time - before.time, 1e3 * model.lifetime)
-        self.state = state = admit(model, before, scan, elapsed)
-        self.sensors, old, column = state.sensors, before.hypotheses, state.window[-1]
+        state, column = attend(model, before, scan)
+        elapsed = model.bounded(time - before.admitted)
+        self.state = state = admit(model, state, column, elapsed)
+        self.sensors, old = state.sensors, before.hypotheses
         self.work = workspace(model.dimensions, state.motion.process_noise[0], tuning.filtering)
 
-        faint = np.where(old.score < 0, tuning.filtering.dormant_young, tuning.filtering.dormant)
-        states = predict(old.states, state.motion, elapsed, faint)
+        dt = model.bounded(time - before.time)
+        states = predict(old.states, state.motion, dt, old.score, tuning.filtering)
         self.predicted = predicted = old._replace(states=states)
         gates = Gatekeeper(self.sensors, scan, tuning.gating)
         pairings, self.crowded = gates.pairings(
-            states, np.arange(len(faint)), self.sensors, self.work
+            states, np.arange(len(old.score)), self.sensors, self.work
         )
         background = self._background(gates)
         self.attributes = state.counts[scan.sensor].attributes.worth(scan.batch, predicted)
-        aside = model.setup.sensor[scan.sensor].kind == "bearing" and not state.lines_cross
         look = Look(
             scan.sensor,
             since=time - column.scans * model.setup.sensor[scan.sensor].period,
@@ -50,8 +50,6 @@ class Extension:
             working=column.working,
             survival=math.exp(-elapsed * state.birth_model.departures.rate),
             leaving=min(elapsed / model.shortest_period, 1.0),
-            credit=tuning.detection.line_credit if aside else 1.0,
-            blame=tuning.detection.line_blame if aside else 1.0,
             floor=math.log(tuning.pruning.negligible),
         )
         self.branches = branches = continuations(
@@ -77,7 +75,7 @@ class Extension:
         predicted, scan, tuning = self.predicted, self.scan, self.model.tuning
         counts = self.state.counts[scan.sensor]
         sure = predicted.leading & (predicted.score > tuning.births.beyond_doubt)
-        if self.state.lines_cross and self.model.setup.sensor[scan.sensor].kind == "bearing":
+        if self.model.gives_lines[scan.sensor]:
             sure[:] = False  # or ghosts would explain away the lines of true tracks
         self.sources = sources = (sure & (predicted.existence > 0.5)).nonzero()[0]
         self.by_products = cast = by_products(
@@ -102,11 +100,9 @@ class Extension:
 
     def _births(self, rivals: Floats) -> Births:
         state, scan, reach = self.state, self.scan, 0.0
-        if self.model.setup.sensor[scan.sensor].kind == "bearing":
+        if self.model.gives_lines[scan.sensor]:
             seen = state.counts[scan.sensor].clutter.intensity.box
             reach = self.model.reach(scan.sensor, seen, self.sensors.origin)
-            if not state.lines_cross:
-                scan = replace(scan, batch=scan.batch.span(0, 0))
         intensity, speeds = state.birth_model.intensity, state.birth_model.speed_variance
         expected = BirthIntensity(intensity.volume, speeds, state.recent, reach)
         return birth_hypotheses(
@@ -125,7 +121,7 @@ class Extension:
         )
         association = association.take(keep)
         solver = replace(solver, overloaded=True) if self.crowded else solver
-        hypotheses = self.realise(keep, association.chosen)
+        hypotheses = self.realise(keep, association.chosen, association.probability)
         evidence = state.evidence + self._evidence(solver.cost)
         return state._replace(hypotheses=hypotheses, evidence=evidence), association, keep, solver
 
@@ -136,7 +132,7 @@ class Extension:
         alarms = state.counts[self.scan.sensor].clutter.alarms.rate * state.window[-1].scans
         return float(gain + np.log(self.clutter).sum() - alarms - state.recent.arrivals[0])
 
-    def realise(self, keep: Ints, chosen: Bools) -> Hypotheses:
+    def realise(self, keep: Ints, chosen: Bools, probability: Floats) -> Hypotheses:
         """The hypotheses of these rows, with their states."""
         state, scan, tuning = self.state, self.scan, self.model.tuning
         growth = Growth(
@@ -144,7 +140,9 @@ class Extension:
             scans=state.window[-1].scans,
             motion=state.motion,
             speed_variance=state.birth_model.speed_variance,
-            fading=math.exp(-1 / (tuning.rescue.fit_rounds * self.model.frames_a_round)),
+            fading=math.exp(-1 / (tuning.rescue.fit_rounds * state.frames_a_round(self.model))),
             travelled=tuning.confirmation.travelled,
         )
-        return realise(self.predicted, self.scored, keep, chosen, growth, self.sensors, self.work)
+        return realise(
+            self.predicted, self.scored, keep, chosen, probability, growth, self.sensors, self.work
+        )

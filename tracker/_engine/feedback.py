@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from tracker._association.testimony import Testimony
 from tracker._association.traits import FIT, HEIGHT, LEASH, START_X
-from tracker._data.arrays import Bools, Floats, Indices, Ints
+from tracker._data.arrays import Bools, Indices, Ints
 from tracker._data.groups import find
 from tracker._data.quantities import RANGE
 from tracker._engine.extension import Extension
@@ -20,7 +21,7 @@ from tracker._models.sensors import FREE
 def learn(model: Model, extension: Extension, state: State, roster: Roster) -> State:
     """The state, with what the newest frame's tracks teach."""
     estimates, tuning, births = roster.estimates, model.tuning.births, state.birth_model
-    if state.frames % model.frames_a_round == 0:
+    if state.frames % state.frames_a_round(model) == 0:
         sure = roster.shown & (state.hypotheses.score[estimates.winner] > tuning.beyond_doubt)
         opening = state.frames <= tuning.opening_windows * model.window
         seconds = 0.0 if opening else min(state.time - births.time, model.lifetime)
@@ -55,7 +56,7 @@ def learn_from_oldest(model: Model, state: State, chosen: Bools) -> State:
     Its false alarms are the reports of no winner that stands out.
     """
     hypotheses, column, sensors = state.hypotheses, state.window[0], state.sensors
-    sensor, counts = column.scan.sensor, state.counts[column.scan.sensor]
+    sensor = column.scan.sensor
     sure = chosen & (hypotheses.score > model.tuning.births.beyond_doubt)
     true = np.zeros(len(column.points) + 1, np.bool_)
     strong = hypotheses.traits[:, FIT] > model.tuning.clutter.standing_out
@@ -64,6 +65,36 @@ def learn_from_oldest(model: Model, state: State, chosen: Bools) -> State:
     if model.settings.min_speed:  # fixed echoes fade and last in their own way
         sure &= hypotheses.traits[:, LEASH] == 0
     true, gaps = true[:-1], hypotheses.gaps[_above_suspicion(model, state, sure.nonzero()[0]), 0]
+    return _settle(model, state, column, true, gaps)
+
+
+def learn_from_witness(
+    model: Model,
+    state: State,
+    column: WindowFrame,
+    testimony: Testimony,
+    rows: Ints,
+    lines: Ints,
+    roster: Roster,
+) -> State:
+    """The state, with what a witness's frame teaches. For each tree, its leader and its line."""
+    true = np.zeros(len(column.points) + 1, np.bool_)
+    true[testimony.line[state.hypotheses.track[rows] > 0]] = True
+    state = _settle(model, state, column, true[:-1], testimony.gap)
+    heard = sampled(roster.ids, model.tuning.calibration)
+    lines = lines[state.hypotheses.leading[rows]][heard]
+    calibration = state.calibration.counting(int(np.count_nonzero(lines >= 0)))
+    if calibration.is_listening:
+        calibration = calibration.remember(_trails(model, column, lines, state.time, roster, heard))
+    return state._replace(calibration=calibration)
+
+
+def _settle(
+    model: Model, state: State, column: WindowFrame, true: Bools, gaps: Indices | Ints
+) -> State:
+    """With which of a frame's reports are targets', and the misses before some of those."""
+    sensor, sensors = column.scan.sensor, state.sensors
+    counts = state.counts[sensor]
     counts = counts._replace(
         clutter=counts.clutter.adding(column.points[~true], column.scans * column.working),
         attributes=counts.attributes.settling(column.scan.batch, true),
@@ -99,25 +130,31 @@ def _calibrate(model: Model, state: State, roster: Roster) -> State:
     calibration = state.calibration.counting(int(np.count_nonzero(reports[:, -1] >= 0)))
     if not calibration.is_listening:
         return state._replace(calibration=calibration)
-    # Trails go by tree: an id can pass to another tree, and that leap would look like noise.
-    sigma = model.tuning.filtering.guess_widening * estimates.sigma[heard]
-    sample = state.time, roster.trees[heard], estimates.mean.take(heard, axis=0), sigma
+    sample = state.time, roster, heard
     if calibration.is_due(tuning):
         columns = zip(state.window, reports.T, strict=True)
-        window = [_trails(column, rows, *sample) for column, rows in columns]
+        window = [_trails(model, column, rows, *sample) for column, rows in columns]
         speeds = state.birth_model.speed_variance
         calibration = calibration.fit(model, state.sensors, window, speeds)
         state = state.calibrated(model, calibration)
     if len(state.window) == model.window and np.count_nonzero(reports[:, 0] >= 0):
-        calibration = calibration.remember(_trails(state.window[0], reports[:, 0], *sample))
+        calibration = calibration.remember(_trails(model, state.window[0], reports[:, 0], *sample))
     return state._replace(calibration=calibration)
 
 
 def _trails(
-    column: WindowFrame, reports: Indices, time: float, trees: Ints, means: Floats, sigma: Floats
+    model: Model,
+    column: WindowFrame,
+    reports: Indices | Ints,
+    time: float,
+    roster: Roster,
+    heard: Ints,
 ) -> Trails:
-    """The reports that some tracks, estimated at a later time, hold in one frame."""
-    holding, dims = (reports >= 0).nonzero()[0], means.shape[1] // 2
-    batch = column.scan.batch.take(reports[holding])
-    guess = means[holding, :dims] - (time - batch.time)[:, None] * means[holding, dims:]
-    return Trails(trees[holding], batch, guess, sigma[holding])
+    """The reports that some winners, estimated at a later time, hold in one frame."""
+    holding, dims = (reports >= 0).nonzero()[0], model.dimensions
+    batch, rows = column.scan.batch.take(reports[holding]), heard[holding]
+    means = roster.estimates.mean.take(rows, axis=0)
+    guess = means[:, :dims] - (time - batch.time)[:, None] * means[:, dims:]
+    sigma = model.tuning.filtering.guess_widening * roster.estimates.sigma[rows]
+    # Trails go by tree: an id can pass to another tree, and that leap would look like noise.
+    return Trails(roster.trees[rows], batch, guess, sigma)

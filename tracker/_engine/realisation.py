@@ -27,9 +27,9 @@ from tracker._filters.imm import Mixtures, copy_state
 from tracker._filters.initiation import first_state
 from tracker._filters.kalman import Workspace, update
 from tracker._management.births import Births
-from tracker._models.detection import MISSED, PACE, SEEN
+from tracker._models.detection import MISSED, PACE, SEEN, note_report
 from tracker._models.motion import STEADY, Motion
-from tracker._models.sensors import SWEEP, Sensors
+from tracker._models.sensors import Sensors
 
 
 class Growth(NamedTuple):
@@ -53,6 +53,7 @@ def realise(
     scored: ScoredHypotheses,
     keep: Ints,
     chosen: Bools,
+    probability: Floats,
     growth: Growth,
     sensors: Sensors,
     work: Workspace,
@@ -66,6 +67,7 @@ def realise(
         existence=scored.existence[keep],
         grace=scored.grace[keep],
         leading=chosen,
+        probability=probability,
         reports=scored.reports.take(keep, axis=0),
         gaps=np.empty((count, scored.reports.shape[1]), np.int32),
         records=np.empty((count, *predicted.records.shape[1:])),
@@ -103,7 +105,7 @@ def _fill(
                 record[MISSED] += branches.covered[keep[row]] * growth.scans
                 continue
             update(sensors, batch, report, growth.time, new.states, row, work)
-        new.gaps[row, -1] = _note_report(record, sensors, growth.sensor, batch.time[report])
+        new.gaps[row, -1] = note_report(record, sensors, growth.sensor, batch.time[report])
         absorb(new.traits[row], batch, report, growth.attributes)
 
 
@@ -149,15 +151,3 @@ def _begin(
     traits[START_X], traits[START_Y] = places.position[birth, 0], places.position[birth, 1]
     traits[LEASH], traits[FIT] = growth.travelled * math.sqrt(variance), new.score[row]
     traits[HEIGHT] = traits[ASPECT] = math.nan
-
-
-@inline
-def _note_report(record: Floats, sensors: Sensors, sensor: int, time: float) -> int:
-    """Returns the misses since the sensor's last report of the target, or −1 if there was none."""
-    period, wait = sensors.period[sensor], time - record[SEEN]
-    first, gap = math.isnan(wait), record[MISSED]
-    if sensors.timing[sensor] == SWEEP and not first:
-        gap = min(gap, max(wait / period - 1, 0.0))
-    record[MISSED], record[SEEN] = 0.0, time
-    record[PACE] = period if first else max(wait, period / 10)
-    return -1 if first else int(min(gap, 1e6) + 0.5)

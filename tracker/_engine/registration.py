@@ -25,7 +25,7 @@ CLUSTER = 2.5
 
 def register_sensors(model: Model, state: State, scan: Scan) -> State:
     """The state before a scan, built anew from its window if an offset is found."""
-    rounds, part = divmod(state.frames + 1, model.frames_a_round)
+    rounds, part = divmod(state.frames + 1, state.frames_a_round(model))
     # After 1, 2, 4, 8... rounds: soon at first, and then at next to no cost.
     if part or rounds.bit_count() != 1:
         return state
@@ -35,11 +35,12 @@ def register_sensors(model: Model, state: State, scan: Scan) -> State:
         state.calibration.parameters,
     )
     suspects = model.unknown_offsets.sum(axis=1) > 0
+    suspects &= state.lines_cross | ~model.gives_lines
     if rounds > tuning.rounds:
         suspects &= _starved(model, state)
     if not suspects.any():
         return state
-    latest = [*window, scan][-tuning.rounds * model.frames_a_round :]
+    latest = [*window, scan][-tuning.rounds * state.frames_a_round(model) :]
 
     def moved(values: Floats) -> State:
         return state.calibrated(model, Calibration(parameters, values))

@@ -96,7 +96,7 @@ def _track_afresh(model: Model, known: State, scans: list[Scan], starts: int) ->
         within = np.arange(len(order)) - first < 3 + tuning.beam * tuning.narrowing**rounds
         within &= score[order] > score[order[first]] - tuning.beam_depth
         keep = np.sort(order[within])
-        hypotheses = extension.realise(keep, np.zeros(len(keep), np.bool_))
+        hypotheses = extension.realise(keep, np.zeros(len(keep), np.bool_), np.zeros(len(keep)))
         keep = np.ones(len(keep), np.bool_)
         hypotheses = merge(hypotheses, keep, model.tuning.merging).take(keep.nonzero()[0])
         state = extension.state._replace(hypotheses=hypotheses)

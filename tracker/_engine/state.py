@@ -16,6 +16,7 @@ from tracker._learning.birth_model import BirthModel
 from tracker._learning.calibration import Calibration
 from tracker._learning.counts import SensorCounts
 from tracker._learning.parameters import fitted_motion
+from tracker._management.confirmation import Roster
 from tracker._management.ids import Ledger
 from tracker._models.model import Model
 from tracker._models.motion import Motion
@@ -53,11 +54,14 @@ class Past(NamedTuple):
 
 class State(NamedTuple):
     time: float
+    admitted: float
+    """The time of the latest frame that entered the window."""
     frames: int
-    """How many there have been."""
+    """How many have done so."""
     window: tuple[WindowFrame, ...]
     hypotheses: Hypotheses
     ledger: Ledger
+    roster: Roster
 
     sensors: Sensors
     """Where each is, and what has been learned of it."""
@@ -90,6 +94,10 @@ class State(NamedTuple):
     def scans(self) -> list[Scan]:
         return [column.scan for column in self.window]
 
+    def frames_a_round(self, model: Model) -> int:
+        """Of those that enter the window."""
+        return model.frames_a_round if self.lines_cross else model.placing_frames
+
     def counts_with(self, sensor: int, counts: SensorCounts) -> tuple[SensorCounts, ...]:
         return *self.counts[:sensor], counts, *self.counts[sensor + 1 :]
 
@@ -104,10 +112,12 @@ class State(NamedTuple):
         hypotheses, sensors = self.hypotheses, len(self.counts)
         return self._replace(
             time=-math.inf,
+            admitted=-math.inf,
             frames=0,
             window=(),
             hypotheses=Hypotheses.empty(sensors, *hypotheses.states.mean.shape[1:]),
             ledger=Ledger.empty(self.sensors.origin.shape[1]),
+            roster=Roster.empty(self.sensors.origin.shape[1]),
             watch=(Watch(),) * sensors,
             recent=_NO_LOOKS,
             past=Past(),
@@ -119,10 +129,12 @@ class State(NamedTuple):
         hiding = np.tile(model.hiding, (count, 1)) * model.settings.learn
         return cls(
             time=-math.inf,
+            admitted=-math.inf,
             frames=0,
             window=(),
             hypotheses=Hypotheses.empty(count, len(model.motion.share), 2 * model.dimensions),
             ledger=Ledger.empty(model.dimensions),
+            roster=Roster.empty(model.dimensions),
             sensors=model.sensors._replace(hiding=hiding),
             motion=model.motion,
             watch=(Watch(),) * count,

@@ -6,6 +6,7 @@ from typing import Any
 from tracker._data.arrays import Floats
 from tracker._data.batch import Scan
 from tracker._data.picture import Picture
+from tracker._engine.admission import attend
 from tracker._engine.explanation import explain
 from tracker._engine.extension import Extension
 from tracker._engine.feedback import learn
@@ -16,6 +17,7 @@ from tracker._engine.rescue import rescue
 from tracker._engine.sliding import slide
 from tracker._engine.state import State
 from tracker._engine.warm_start import warm_start
+from tracker._engine.witness import testify
 from tracker._management.confirmation import confirm
 from tracker._management.estimates import estimate
 from tracker._models.model import Model
@@ -44,6 +46,10 @@ class Step:
 def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[State, Picture]:
     """The state and the picture after one more frame."""
     scan = without_copies(model, before, scan)
+    if model.may_have_witnesses and model.gives_lines[scan.sensor]:
+        state, column = attend(model, before, scan)
+        if not state.lines_cross:
+            return testify(model, state, column, model.bounded(scan.time - before.time), explained)
     if model.settings.estimate_bias:
         before = register_sensors(model, before, scan)
     before = warm_start(model, before, scan)
@@ -53,7 +59,7 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
     ledger, roster, assignments = confirm(
         model, state.hypotheses, state.ledger, estimates, state.scans, state.sensors
     )
-    state = learn(model, extension, state._replace(ledger=ledger), roster)
+    state = learn(model, extension, state._replace(ledger=ledger, roster=roster), roster)
 
     picture = Picture(
         time=state.time,

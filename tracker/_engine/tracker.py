@@ -92,7 +92,7 @@ class Tracker:
         past, undone = self._past[:first], self._past[first:]
         batch = joined([*(step.rows for step in undone), new])
         state = undone[0].before if undone else self._state
-        after = state.time if state.frames else None
+        after = state.time if state.time > -math.inf else None
 
         def idle() -> bool:
             return state.is_idle

@@ -24,7 +24,7 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
     if state.watch[scan.sensor].looked == -np.inf and model.sensors.timing[scan.sensor] == SNAPSHOT:
         state = _correct_clutter(model, state, scan)
     tuning = model.tuning.births
-    rounds, part = divmod(state.frames + 1, model.frames_a_round)
+    rounds, part = divmod(state.frames + 1, state.frames_a_round(model))
     if part or rounds > tuning.warm_rounds or not 0 < state.frames == len(state.window):
         return state
     trial, association, _, _ = Extension(model, state, scan).associate()

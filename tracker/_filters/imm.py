@@ -16,6 +16,7 @@ from tracker._models.motion import (
     set_terms,
     transition,
 )
+from tracker._settings.tuning import Filtering
 
 
 class Mixtures(NamedTuple):
@@ -37,11 +38,14 @@ class Mixtures(NamedTuple):
         return Mixtures(*(part.take(rows, axis=0) for part in self))
 
 
-def predict(states: Mixtures, motion: Motion, dt: float, faint: Floats) -> Mixtures:
-    """Every state, dt seconds on. Modes of less weight than its `faint` fall dormant."""
+def predict(
+    states: Mixtures, motion: Motion, dt: float, scores: Floats, tuning: Filtering
+) -> Mixtures:
+    """Every state, dt seconds on. Faint modes fall dormant, and sooner where the score is low."""
     if dt == 0.0:
         return states
     out = Mixtures.empty(*states.mean.shape)
+    faint = np.where(scores < 0, tuning.dormant_young, tuning.dormant)
 
     def part(first: int, last: int) -> None:
         _predict_all(states, first, last, motion, dt, faint, room_for_terms(motion), out)

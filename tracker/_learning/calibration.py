@@ -82,7 +82,7 @@ class Calibration(NamedTuple):
         kept, trails = trails.take(rows[rows < self.remembered]), trails.take(rows)
         # By first appearance: names follow the input's order, which must not change the sums.
         _, first, trail = np.unique(trails.track, return_index=True, return_inverse=True)
-        order = np.argsort(first[trail], kind="stable")
+        order = np.lexsort((trails.batch.time, first[trail]))
         trails = trails.take(order[order >= len(order) - tuning.memory])
 
         def follower(values: Floats) -> Follower:

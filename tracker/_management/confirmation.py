@@ -8,15 +8,17 @@ import numpy as np
 
 from tracker._association.assignment import number_through
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.traits import LEASH, NAME, START_X, START_Y, TRUST
+from tracker._association.traits import LEASH, NAME, START_X, START_Y, SUPPORT, TRUST
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.compile import inline, kernel
+from tracker._data.groups import Index
 from tracker._data.picture import Assignments, Tracks
 from tracker._data.quantities import BEARING
 from tracker._management.estimates import Estimates
 from tracker._management.ids import Ledger
 from tracker._management.sightings import Sightings
+from tracker._models.detection import SEEN
 from tracker._models.model import Model
 from tracker._models.sensors import Sensors
 from tracker._settings.tuning import Confirmation
@@ -36,6 +38,13 @@ class Roster(NamedTuple):
     def names(self) -> Ints:
         """The id of each, or if it has none its tree, negated."""
         return np.where(self.ids > 0, self.ids, -self.trees)
+
+    @classmethod
+    def empty(cls, dimensions: int) -> "Roster":
+        rows, numbers, size = np.empty(0, np.int64), np.empty(0), 2 * dimensions
+        moments = np.empty((0, size)), np.empty((0, size, size))
+        estimates = Estimates(rows, *moments, numbers, numbers, Index.of(rows))
+        return cls(estimates, rows, rows, rows, rows > 0, rows > 0)
 
     def tracks(self, which: Bools) -> Tracks:
         rows = which.nonzero()[0]
@@ -69,7 +78,7 @@ def confirm(
     ids, names, speed = hypotheses.track[winners], np.empty(count, np.int64), np.empty(count)
     shown, real = np.empty(count, np.bool_), np.empty(count, np.bool_)
     roster = Roster(estimates, estimates.trees.names, ids, names, shown, real)
-    _judge(hypotheses, sensors, settings.min_speed, settings.max_speed, tuning, roster, speed)
+    _judge(hypotheses, sensors, time, settings.min_speed, settings.max_speed, tuning, roster, speed)
 
     numbers = [scan.batch.number for scan in window]
     held = number_through(hypotheses.reports.take(winners, axis=0), list(map(len, numbers)))
@@ -92,6 +101,7 @@ def confirm(
 def _judge(
     hypotheses: Hypotheses,
     sensors: Sensors,
+    time: float,
     min_speed: float,
     max_speed: float,
     tuning: Confirmation,
@@ -108,24 +118,36 @@ def _judge(
         )
         roster.identities[to] = traits[NAME] * (traits[TRUST] > tuning.trusted)
         if roster.ids[to]:
-            roster.real[to] = existence > tuning.shown
+            held = _is_held(hypotheses.records[row], sensors, time)
+            roster.real[to] = existence > tuning.shown * (hypotheses.existence[row] if held else 1)
         else:
             # A named target is shown however vague its place, for it is known to be there.
             known = roster.identities[to] > 0 or _located(
                 sensors, mean, estimates.sigma[to], tuning
             )
             roster.real[to] = known and existence > tuning.confirmed
+            roster.real[to] &= traits[SUPPORT] > tuning.shadowed
         roster.shown[to] = roster.real[to]
-        if min_speed and traits[LEASH]:
+        if traits[LEASH]:
             fast = _is_fast(mean, estimates.covariance[to], min_speed, tuning)
             gone = math.hypot(mean[0] - traits[START_X], mean[1] - traits[START_Y])
-            roster.shown[to] &= fast
+            roster.shown[to] &= fast or not (min_speed or traits[SUPPORT] < 0)
             proven = hypotheses.score[row] > tuning.proven
             traits[LEASH] *= not (fast and proven and gone > traits[LEASH])
         total = 0.0
         for i in range(len(mean) // 2, len(mean)):
             total += abs(mean[i])
         speed[to] = max(total, max_speed)
+
+
+@inline
+def _is_held(records: Floats, sensors: Sensors, time: float) -> bool:
+    """Whether some sensor placed the target at its latest look, whatever others missed since."""
+    for sensor, record in enumerate(records):
+        places = sensors.quantity[sensor, 0] != BEARING
+        if places and time - record[SEEN] < 0.99 * sensors.period[sensor]:
+            return True
+    return False
 
 
 @inline

@@ -17,7 +17,15 @@ def merge(hypotheses: Hypotheses, keep: Bools, tuning: Merging) -> Hypotheses:
     score, existence = hypotheses.score.copy(), hypotheses.existence.copy()
     start, states = Groups.find(hypotheses.tree).start, hypotheses.states
     _merge(
-        start, hypotheses.reports, states.mean, states.covariance, score, existence, keep, tuning
+        start,
+        hypotheses.reports,
+        states.mean,
+        states.covariance,
+        hypotheses.leading,
+        score,
+        existence,
+        keep,
+        tuning,
     )
     return hypotheses._replace(score=score, existence=existence)
 
@@ -48,6 +56,7 @@ def _merge(
     reports: Indices,
     mean: Floats,
     covariance: Floats,
+    leading: Bools,
     score: Floats,
     existence: Floats,
     keep: Bools,
@@ -61,8 +70,9 @@ def _merge(
                     and keep[other]
                     and _alike(reports, mean, covariance, one, other, tuning)
                 ):
-                    major, minor = (one, other) if score[one] > score[other] else (other, one)
-                    odds = np.exp(score[minor] - score[major])
+                    first = leading[one] or (score[one] > score[other] and not leading[other])
+                    major, minor = (one, other) if first else (other, one)
+                    odds = np.exp(min(score[minor] - score[major], 600.0))
                     existence[major] = (existence[major] + odds * existence[minor]) / (1 + odds)
                     score[major] += np.log1p(odds)
                     keep[minor] = False

@@ -125,3 +125,15 @@ def silence(
     before = waiting(sensors, sensor, since - seen, record[PACE], standing)[0]
     silent, density = waiting(sensors, sensor, until - seen, record[PACE], standing)
     return min(silent / before, 1.0), density * period / before
+
+
+@inline
+def note_report(record: Floats, sensors: Sensors, sensor: int, time: float) -> int:
+    """Returns the misses since the sensor's last report of the target, or −1 if there was none."""
+    period, wait = sensors.period[sensor], time - record[SEEN]
+    first, gap = math.isnan(wait), record[MISSED]
+    if sensors.timing[sensor] == SWEEP and not first:
+        gap = min(gap, max(wait / period - 1, 0.0))
+    record[MISSED], record[SEEN] = 0.0, time
+    record[PACE] = period if first else max(wait, period / 10)
+    return -1 if first else int(min(gap, 1e6) + 0.5)

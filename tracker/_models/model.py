@@ -48,6 +48,11 @@ class Model:
         self.motion = motion_model(setup.tracker, longest_period, feeds, tuning.manoeuvres)
         # A round is the time in which every sensor scans.
         self.frames_a_round = round(longest_period * sum(1 / t for t in self.frame_periods))
+        self.gives_lines = np.array([sensor.kind == "bearing" for sensor in setup.sensor])
+        rates = longest_period / np.array(self.frame_periods)
+        self.placing_frames = max(round(rates @ ~self.gives_lines), 1)
+        """In a round, from the sensors that give places."""
+        self.may_have_witnesses = {"bearing", "radar"} <= {sensor.kind for sensor in setup.sensor}
         self.window = self._window()
         self.unknown_offsets = self._unknown_offsets()
         """(sensors, m): the offsets that are to be estimated."""
@@ -57,7 +62,9 @@ class Model:
         )
         # Sensors that are carried about see each crossing from new sides, which dispels ghosts.
         crossing = sum(sensor.kind == "bearing" and sensor.has_place for sensor in setup.sensor) > 1
-        self.wary = wary = crossing and self.lines_cross(self.sensors.origin)
+        self.wary = wary = crossing and self.lines_cross(
+            self.sensors.origin, [True] * len(setup.sensor)
+        )
         """Whether ghosts can last. All tracks are then forgiven less."""
         sought = wary and all(sensor.kind == "bearing" for sensor in setup.sensor)
         self.past_frames = tuning.rescue.rounds * self.frames_a_round * sought
@@ -179,16 +186,32 @@ class Model:
         tuning = self.tuning.initiation
         return float(max(tuning.reach_baselines * baseline, tuning.reach_periods * travel))
 
-    def lines_cross(self, origins: Floats) -> bool:
-        """False if there are no lines of bearing, or only a radar beside them can place targets."""
-        kinds = [sensor.kind for sensor in self.setup.sensor]
-        if "bearing" not in kinds or "radar" not in kinds:
-            return "bearing" in kinds
-        places, told = origins.tolist(), self.setup.sensor
+    def witness_gain(self, sensor: int) -> float:
+        """How far one scan of a witness moves a track's support. All of them count alike."""
+        periods = self.sensors.period
+        memory = self.tuning.witnesses.rounds * periods.max() * np.count_nonzero(self.gives_lines)
+        return float(periods[sensor] / memory)
+
+    def bounded(self, seconds: float) -> float:
+        """A wait, cut to one that no target outlives. That before the first frame is infinite."""
+        return min(seconds, 1e3 * self.lifetime)
+
+    def lines_cross(self, origins: Floats, heard: list[bool]) -> bool:
+        """False if there are no lines of bearing, or only a radar beside them can place targets.
+
+        A sensor that has no place in the setup, and is yet to be heard, may be anywhere.
+        """
+        told = self.setup.sensor
+        if not self.may_have_witnesses:
+            return any(sensor.kind == "bearing" for sensor in told)
         reach = min(s.max_range or math.inf for s in told if s.kind == "radar")
         near = self.tuning.initiation.together * (reach if reach < math.inf else 0.0)
-        beside = [math.dist(place, places[kinds.index("bearing")]) <= near for place in places]
-        found = set(zip(kinds, beside, strict=True))
+        places = zip(told, origins.tolist(), heard, strict=True)
+        known = [(s.kind, place if s.has_place or was else None) for s, place, was in places]
+        home = next((place for kind, place in known if kind == "bearing" and place), None)
+        found = {
+            (kind, not (place and home) or math.dist(place, home) <= near) for kind, place in known
+        }
         return ("bearing", False) in found or ("radar", True) not in found
 
     def world_box(self, sensor: int, measured: Floats, origin: Floats, reach: float) -> Floats:

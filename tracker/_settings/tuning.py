@@ -48,14 +48,21 @@ class Detection(NamedTuple):
     """Of a period: a feed stamps a report when it arrives, not when it was measured."""
     longest_look: float = 10.0
     """Periods. A sensor that was silent for longer is taken to have been off."""
-    line_credit: float = 0.02
-    """The share that counts of a line's evidence, where lines cannot place targets. A camera sees
-    the shore many times a second, and would keep alive any track that lay in front of it."""
-    line_blame: float = 0.55
-    """The same for a line that is missing. It tells against an echo, but cameras also lose what is
-    far or small."""
     outage: float = 1e-4
     """The odds that a sensor stops working. A busy one's empty scan is then no miss."""
+
+
+class Witnesses(NamedTuple):
+    """Cameras that stand with a radar."""
+
+    plain: float = 0.8
+    """The probability from which a line steers a track. One of the shore's would lead it off."""
+    vouched: float = 0.5
+    """And the support that the track must have: the camera has had it in view for a while."""
+    rounds: float = 3.0
+    """A track's support is the mean over about so many, as long as it takes to confirm one."""
+    unseen: float = 0.05
+    """The support lost by having no line at all: little, as cameras lose what is far or small."""
 
 
 class Manoeuvres(NamedTuple):
@@ -199,6 +206,9 @@ class Confirmation(NamedTuple):
     """Sigmas from its first report, beyond which a track has moved for good: no echo wobbles so."""
     proven: float = 15.0
     """The score that it must have by then: a false alarm and a fixed echo make a short journey."""
+    shadowed: float = -0.1
+    """The support of witnesses below which a new track is not shown, even if it moves. One that
+    they merely do not see stays above it."""
     faint: float = 1e-3
     """Hypotheses less probable than this cannot move an estimate."""
     same_place: float = 6.0
@@ -442,6 +452,7 @@ class Mending(NamedTuple):
 class Tuning(NamedTuple):
     framing: Framing = Framing()
     detection: Detection = Detection()
+    witnesses: Witnesses = Witnesses()
     manoeuvres: Manoeuvres = Manoeuvres()
     filtering: Filtering = Filtering()
     initiation: Initiation = Initiation()
