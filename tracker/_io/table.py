@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.errors import InputError
+from tracker._io import packed
 from tracker._io.numbers import Cells, holds, is_number, parse_numbers, proven_decimal_mark
 from tracker._io.skipped import Skipped
 
@@ -47,7 +48,8 @@ class Table:
     header: tuple[str, ...]
     """Empty if the file has none."""
     columns: tuple[NDArray[Any], ...]
-    """Each is numbers, with NaN for none; `datetime64`; or trimmed `TEXT`, which may spell both."""
+    """Each is numbers, with NaN for none; `datetime64`; or trimmed text, which may spell both.
+    Text is `TEXT`, or `packed.Packed`."""
     lines: Ints
     """(rows,): where each row is in the file, from 1."""
     delimiter: str = ""
@@ -92,19 +94,20 @@ class Table:
         return self if self.header else replace(self, header=numbers)
 
     def is_text(self, column: int) -> bool:
-        return self.columns[column].dtype.kind == "T"
+        return self.columns[column].dtype.kind in "TS"
 
     def filled(self, column: int) -> Bools:
         """Which of a column's cells hold something."""
         values = self.columns[column]
-        return values != "" if self.is_text(column) else ~np.isnan(values)
+        return values != spelled("", values) if self.is_text(column) else ~np.isnan(values)
 
     def known(self, column: int) -> Bools:
         """Which of a column's cells hold something other than "not available"."""
         known, cells = self.filled(column), self.columns[column]
         if self.is_text(column):
-            [words] = np.nonzero(known & ((cells < "-.") | (cells >= ":")))
-            known[words] = [cell not in NOT_AVAILABLE for cell in cells[words].tolist()]
+            unlike_numbers = (cells < spelled("-.", cells)) | (cells >= spelled(":", cells))
+            [words] = np.nonzero(known & unlike_numbers)
+            known[words] = [cell not in NOT_AVAILABLE for cell in _as_text(cells[words]).tolist()]
         return known
 
     def text(self, column: int) -> Cells:
@@ -140,12 +143,14 @@ class Table:
     def labels(self, column: int) -> tuple[list[str], Ints]:
         """A column's distinct texts in order of appearance, and each row's index into them."""
         index: dict[str, int] = {}
-        codes = [index.setdefault(cell, len(index)) for cell in self.text(column).tolist()]
+        cells, changes = self.columns[column], np.ones(len(self), np.bool_)
+        changes[1:] = cells[1:] != cells[:-1]
+        codes = [index.setdefault(cell, len(index)) for cell in _as_text(cells[changes]).tolist()]
         texts = [text[1:] if _GUARDED.match(text) else text for text in index]
         # An accent may be part of its letter, or follow it.
         same: dict[str, int] = {}
         merged = [same.setdefault(unicodedata.normalize("NFC", t), len(same)) for t in texts]
-        return list(same), np.array(merged, dtype=np.int64)[np.array(codes, dtype=np.int64)]
+        return list(same), np.array(merged, np.int64)[codes][changes.cumsum() - 1]
 
     def numbers(
         self,
@@ -163,7 +168,7 @@ class Table:
         """
         cells = self.columns[column]
         if self.is_text(column):
-            values = parse_numbers(cells, decimal or self._decimal_mark(column, remedy))
+            values = _parse(cells, decimal or self._decimal_mark(column, remedy))
         elif cells.dtype.kind == "M":
             values = np.full(len(cells), np.nan)
         else:
@@ -179,17 +184,19 @@ class Table:
     @cached_property
     def _top(self) -> list[str]:
         first = 1 + _SAMPLE_CELLS // len(self.columns)
-        texts = [column[:first] for column in self.columns if column.dtype.kind == "T"]
+        texts = [_as_text(each[:first]) for each in self.columns if each.dtype.kind in "TS"]
         return np.stack(texts, axis=1).ravel().tolist()
 
     def _decimal_mark(self, column: int, remedy: str) -> str:
         cells = self.columns[column]
-        commas = holds(cells, ",")
-        marked = commas | holds(cells, ".")
-        sample = np.flatnonzero(marked)[:_SAMPLE_CELLS]
-        if mark := proven_decimal_mark(cells[row] for row in sample):
+        commas = _holds(cells, ",")
+        marked = np.flatnonzero(commas | _holds(cells, "."))[:_SAMPLE_CELLS]
+        sample = _as_text(cells[marked]).tolist()
+        if mark := proven_decimal_mark(sample):
             return mark
-        doubtful = next((row for row in sample if is_number(cells[row])), None)
+        doubtful = next(
+            (n for n, cell in zip(marked, sample, strict=True) if is_number(cell)), None
+        )
         if doubtful is None:
             return "."
         # Every mark has three digits after it, so ask the other columns and the delimiter.
@@ -211,9 +218,31 @@ def guard_text(text: str) -> str:
     return f"'{text}" if _GUARDED.match(f"'{text}") and not is_number(text) else text
 
 
+def spelled(text: str, cells: NDArray[Any]) -> Any:
+    """The text as these cells would hold it, to compare with them."""
+    return text.encode() if cells.dtype.kind == "S" else text
+
+
+def _holds(cells: NDArray[Any], character: str) -> Bools:
+    if cells.dtype.kind == "T":
+        return holds(cells, character)
+    found = np.zeros(len(cells), np.bool_)
+    found[np.flatnonzero(packed.characters(cells) == ord(character)) // cells.itemsize] = True
+    return found
+
+
+def _parse(cells: NDArray[Any], mark: str) -> Floats:
+    if cells.dtype.kind == "T" or mark != ".":
+        return parse_numbers(_as_text(cells), mark)
+    values = packed.plain_numbers(cells)
+    [others] = np.nonzero(np.isnan(values))
+    values[others] = parse_numbers(_as_text(cells[others]), mark)
+    return values
+
+
 def _as_text(values: NDArray[Any]) -> Cells:
-    if values.dtype.kind == "T":
-        return values
+    if values.dtype.kind in "TS":
+        return values if values.dtype.kind == "T" else values.astype(TEXT)
     cells = (np.datetime_as_string(values) if values.dtype.kind == "M" else values).astype(TEXT)
     if values.dtype.kind == "f":
         whole = (values == np.rint(values)) & (np.abs(values) < 2**53)

@@ -70,6 +70,8 @@ def read_times(table: Table, columns: Columns) -> Floats:
         return _from_local(local, table, field)
     if not table.is_text(field.index):
         first = f"{first:.0f}"
+    elif isinstance(first, bytes):
+        first = first.decode()
     if is_number(first) and (field.unit or not _COMPACT.fullmatch(first)):
         return _from_numbers(table, field)
     return _from_stamps(table, field, columns)

@@ -13,20 +13,26 @@ import numpy as np
 from tracker._data.arrays import Ints
 from tracker._data.errors import InputError
 from tracker._data.text import decode_text
+from tracker._io import packed
 from tracker._io.content import Content
 from tracker._io.numbers import Cells, is_number
 from tracker._io.skipped import Skipped
-from tracker._io.table import NOT_AVAILABLE, TEXT, Table
+from tracker._io.table import NOT_AVAILABLE, TEXT, Table, spelled
 from tracker._io.units import is_unit, split_heading
 
 _DELIMITERS = "\t;,| "
 _SAMPLE_LINES = 200
 _SAMPLE_CHARACTERS = 200_000
-_CHUNK_CELLS = 20_000
+_CHUNK_CELLS, _CHUNK_CHARACTERS = 20_000, 500_000
+# Packing pays in a file that is long, and not wide.
+_PACKED_CHARACTERS, _PACKED_COLUMNS = 1_000_000, 100
 _LINES_IN_A_CELL = 12
 _OPEN_QUOTE = re.compile(r'(?:^|[\t;,| ])"(?:[^"]|"")*$')
 _EXCEL_HINT = re.compile(r'"?sep=(.)"?[\t;, ]*\n', re.IGNORECASE)
 _SPACED_DELIMITER = re.compile(r" [\t;,|]|[\t;,|] ")
+
+Columns = Cells | list[packed.Packed]
+"""(columns, rows) of text, or each column packed."""
 
 
 class _Layout(NamedTuple):
@@ -61,17 +67,56 @@ def read_text(text: str, content: Content) -> Table:
     if content.is_heading and _is_cut(text[last:], layout) and text.count("\n") > layout.skip:
         skipped.add("cut short at the end of the file", 1, f"line {text.count(chr(10)) + 1}")
         text = text[:last]
-    total = text.count("\n") + 1
-    blocks: list[tuple[Cells, Ints]] = [(np.empty((0, layout.width), TEXT), np.empty(0, np.int64))]
-    cells_left = 10 * len(text) + _CHUNK_CELLS
-    for rows, lines in _chunks(text, layout, path):
+    blocks = []
+    for columns, lines, share in _blocks(text, layout, path):
+        blocks.append(_data_rows(columns, lines, layout))
+        content.progress(share)
+    return _table(blocks, layout, path, skipped)
+
+
+def _blocks(text: str, layout: _Layout, path: str) -> Iterator[tuple[Columns, Ints, float]]:
+    """The records' columns and lines, some thousands at a time, and the share that is read."""
+    start, done = 0, layout.skip
+    for _ in range(layout.skip):
+        start = text.find("\n", start) + 1 or len(text)
+    may_pack = layout.delimiter != " " and layout.width <= _PACKED_COLUMNS
+    while may_pack and len(text) > _PACKED_CHARACTERS and start < len(text):
+        end = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
+        piece = text[start:end].rstrip("\n") + "\n" if end == len(text) else text[start:end]
+        if (columns := packed.split(piece, layout.delimiter, layout.width)) is None:
+            break
+        yield columns, done + 1 + np.arange(len(columns[0])), end / len(text)
+        start, done = end, done + len(columns[0])
+
+    total, cells_left = done + text.count("\n", start) + 1, 10 * len(text) + _CHUNK_CELLS
+    for rows, lines in _chunks(_lines(text, start), layout._replace(skip=done), path):
         cells_left -= len(rows) * layout.width
         if cells_left < 0:
             raise InputError(f"{path}: most rows are far shorter than {layout.width} cells")
-        blocks.append(_data_rows(rows, lines, layout, path))
-        content.progress(int(lines[-1]) / total)
-    cells, lines = (np.concatenate(parts) for parts in zip(*blocks, strict=True))
-    return Table(path, layout.header, tuple(cells.T), lines, layout.delimiter, skipped=skipped)
+        yield _cells(rows, lines, layout, path).T, lines, int(lines[-1]) / total
+
+
+def _table(
+    blocks: list[tuple[Columns, Ints]], layout: _Layout, path: str, skipped: Skipped
+) -> Table:
+    lines = np.concatenate([np.empty(0, np.int64), *(lines for _, lines in blocks)])
+    parts = [columns for columns, _ in blocks] or [np.empty((layout.width, 0), TEXT)]
+    if any(isinstance(columns, np.ndarray) for columns in parts):
+        cells = np.concatenate(
+            [np.asarray(columns).astype(TEXT, copy=False).T for columns in parts]
+        )
+        columns = tuple(cells.T)
+    else:
+        columns = tuple(map(np.concatenate, zip(*parts, strict=True)))
+    return Table(path, layout.header, columns, lines, layout.delimiter, skipped=skipped)
+
+
+def _lines(text: str, start: int) -> Iterator[str]:
+    """A piece at a time, since a `StringIO` takes four bytes for each character."""
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK_CHARACTERS) + 1 or len(text)
+        yield from io.StringIO(text[start:end])
+        start = end
 
 
 def _is_cut(last_line: str, layout: _Layout) -> bool:
@@ -176,9 +221,10 @@ def _split_line(line: str, delimiter: str) -> list[str]:
     return [cell.strip() for cell in cells]
 
 
-def _chunks(text: str, layout: _Layout, path: str) -> Iterator[tuple[list[list[str]], Ints]]:
+def _chunks(
+    source: Iterator[str], layout: _Layout, path: str
+) -> Iterator[tuple[list[list[str]], Ints]]:
     """The records below the header, some thousands at a time, with the line where each starts."""
-    source: Iterator[str] = islice(io.StringIO(text), layout.skip, None)
     if layout.delimiter == " ":
         source = (line.lstrip() for line in source)
     reader = csv.reader(source, delimiter=layout.delimiter, skipinitialspace=True)
@@ -210,9 +256,7 @@ def _refuse_swallowed_rows(rows: list[list[str]], lines: Ints, layout: _Layout, 
                 raise InputError(f"{path}, line {line}: a quotation mark is never closed")
 
 
-def _data_rows(
-    rows: list[list[str]], lines: Ints, layout: _Layout, path: str
-) -> tuple[Cells, Ints]:
+def _cells(rows: list[list[str]], lines: Ints, layout: _Layout, path: str) -> Cells:
     width = layout.width
     for index in np.flatnonzero(np.fromiter(map(len, rows), np.int64) != width):
         row = rows[index]
@@ -221,16 +265,22 @@ def _data_rows(
         elif "".join(row[width:]).strip() or (len(row) < width and not layout.header):
             raise InputError(f"{path}, line {lines[index]}: {_wrong_width(row, layout)}")
         rows[index] = row[:width] + [""] * (width - len(row))
-    cells = np.strings.strip(np.array(rows, TEXT))
-    data = (cells != "").any(axis=1)
-    suspects = np.strings.startswith(cells[:, 0], "#") | (cells[:, 0] == "```")
-    repeats = layout.repeats or ((layout.header,) if layout.header else ())
-    for first in {row[0] for row in repeats}:
-        suspects |= cells[:, 0] == first
-    for index in np.flatnonzero(suspects):
-        row = cells[index].tolist()
-        data[index] &= not _is_comment(row) and tuple(row) not in repeats
-    return (cells, lines) if data.all() else (cells[data], lines[data])
+    return np.strings.strip(np.array(rows, TEXT))
+
+
+def _data_rows(columns: Columns, lines: Ints, layout: _Layout) -> tuple[Columns, Ints]:
+    """Without empty rows, comments and repeats of the header."""
+    first, repeats = columns[0], layout.repeats or ((layout.header,) if layout.header else ())
+    suspects = np.strings.startswith(first, spelled("#", first))
+    for opening in {"", "```", *(row[0] for row in repeats)}:
+        suspects |= first == spelled(opening, first)
+    if not suspects.any():
+        return columns, lines
+    [rows], data = suspects.nonzero(), ~suspects
+    cells = np.transpose([column[rows].astype(TEXT) for column in columns]).tolist()
+    data[rows] = [any(row) and not _is_comment(row) and tuple(row) not in repeats for row in cells]
+    kept = columns[:, data] if isinstance(columns, np.ndarray) else [each[data] for each in columns]
+    return kept, lines[data]
 
 
 def _is_comment(row: list[str]) -> bool:
