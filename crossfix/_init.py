@@ -2,6 +2,7 @@
 
 import json
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -26,13 +27,11 @@ def init(
     overrides: Overrides = None,
 ) -> None:
     """Estimate a setup from a file of reports."""
-    from tracker._fitting import check_draft_path, survey, write_draft
+    from tracker._fitting import check_draft_path, write_draft
 
     settings = as_settings(columns, positions, places, overrides)
     check_draft_path(out)
-    with progress_bar("Reading", quiet=True) as advance:
-        found = survey(reports, units or (), settings, format, advance)
-    fit(found)
+    found, _ = fitted(reports, format, units or (), settings)
     write_draft(out, found.draft)
     print(found.account)
     command = ["crossfix", "track", str(reports), "--config", str(out), "--out", "run"]
@@ -40,10 +39,16 @@ def init(
     print(f"Wrote {out}. Next: {shlex.join(command)}")
 
 
-def fit(found: "Survey") -> "Setup":
+def fitted(
+    path: Path | str, format: str | None, units: Sequence[str], settings: Sequence[str]
+) -> tuple["Survey", "Setup"]:
+    from tracker._fitting import survey
+
+    with progress_bar("Reading", quiet=True) as advance:
+        found = survey(path, units, settings, format, advance)
     announce_compilation()
     with progress_bar("Fitting") as advance:
-        return found.fit(advance)
+        return found, found.fit(advance)
 
 
 def as_settings(

@@ -1,12 +1,13 @@
 """The commands `scenarios`, `run` and `track`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from crossfix._console import announce_compilation, conclude, print_figures, progress_bar, remark
-from crossfix._init import as_settings, fit
+from crossfix._init import as_settings, fitted
 from crossfix._live import track_feed
 from crossfix._options import (
     FormatName,
@@ -20,11 +21,12 @@ from crossfix._options import (
     unit_settings,
 )
 from crossfix._scores import metrics
+from crossfix._signals import unwinding_on_signals
 
 if TYPE_CHECKING:
     from tracker import Setup
     from tracker._data import Reports, Trajectories
-    from tracker._io import Skipped
+    from tracker._io import Reading, Skipped
 
 
 def scenarios() -> None:
@@ -83,8 +85,7 @@ def track(
 ) -> None:
     """Track a file of reports, or a live feed."""
     from tracker import InputError, load_setup
-    from tracker._fitting import survey
-    from tracker._io import check_run_folder, heading_test, read, read_table, read_trajectories
+    from tracker._io import check_run_folder, read_trajectories
     from tracker._live import is_live
 
     settings, setup = as_settings(columns, positions, places, overrides), None
@@ -95,17 +96,24 @@ def track(
             raise InputError("--truth needs a file; score a live run afterwards: crossfix score")
         return track_feed(source, out, setup, format, units or (), settings, reconnect)
     check_run_folder(out)
-    if setup is None:
-        with progress_bar("Reading", quiet=True) as advance:
-            found = survey(source, units or (), settings, format, advance)
-        table, setup = found.table, fit(found)
-        remark(found.account)
-    else:
-        with progress_bar("Reading", quiet=True) as advance:
-            table = read_table(source, heading_test(setup.columns), format, advance)
-    rows, setup, skipped = read(table, setup)
+    rows, setup, skipped = _read(source, setup, format, units or (), settings)
     known = read_trajectories(truth, setup.origin, setup.dimensions, skipped) if truth else None
     _track_into(out, setup, rows, known, None, skipped)
+
+
+def _read(
+    path: str, setup: "Setup | None", format: str | None, units: Sequence[str], settings: list[str]
+) -> "Reading":
+    """With no setup, one is fitted. The file's cells are not kept."""
+    from tracker._io import heading_test, read, read_table
+
+    if setup is not None:
+        with progress_bar("Reading", quiet=True) as advance:
+            table = read_table(path, heading_test(setup.columns), format, advance)
+        return read(table, setup)
+    found, setup = fitted(path, format, units, settings)
+    remark(found.account)
+    return read(found.table, setup)
 
 
 def _track_into(
@@ -116,14 +124,19 @@ def _track_into(
     seed: int | None,
     skipped: "Skipped | None" = None,
 ) -> None:
-    from tracker._engine import track as track_reports
-    from tracker._io import write_run
+    from tracker._engine import Recorder, steps
+    from tracker._io import RunWriter
 
     announce_compilation()
-    with progress_bar("Tracking") as advance:
-        outcome = track_reports(setup, reports, lambda step: advance(step.progress))
-    scores = {} if truth is None else metrics(outcome.tracks, truth, setup.score.cutoff)
-    summary = write_run(folder, reports, outcome, truth, seed, scores, skipped)
+    with unwinding_on_signals(), RunWriter(folder, setup.origin) as writer:
+        recorder = Recorder(setup, reports, sink=writer)
+        with progress_bar("Tracking") as advance:
+            for step in steps(setup, reports, explain=False):
+                recorder.add(step)
+                advance(step.progress)
+            outcome = recorder.finish()
+        scores = {} if truth is None else metrics(writer.tracks(), truth, setup.score.cutoff)
+        summary = writer.finish(reports, outcome, truth, seed, scores, skipped)
     figures = {name: summary[name] for name in ("reports", "tracks", "tracking_seconds")}
     biases = {
         f"bearing_bias {name}": bias for name, bias in summary.get("bearing_bias", {}).items()

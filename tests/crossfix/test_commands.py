@@ -135,7 +135,7 @@ def test_score_warns_of_different_clocks(crossfix):
 def test_a_users_file_stops_the_run_before_the_work(crossfix, monkeypatch):
     write_input(range(3))
     Path("in.csv").rename("reports.csv")
-    monkeypatch.setattr(_engine, "track", None)
+    monkeypatch.setattr(_engine, "steps", None)
     assert "kept" in crossfix("track reports.csv --config in.toml --out .", status=2).err
 
 

@@ -11,22 +11,24 @@ import numpy as np
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch, Scan
 from tracker._data.compile import kernel
+from tracker._data.tables import Reports
 from tracker._models.model import Model, next_multiple
 
 _NONE = np.empty(0, np.int64)
+_SPAN_ROWS = 10_000
 
 
 class Framed(NamedTuple):
     scan: Scan
     rows: Ints
-    """Of the batch, those of empty scans too."""
+    """Of the reports, those of empty scans too."""
     output: bool
     """Whether tracks are written after it."""
 
 
 def frames(
     model: Model,
-    batch: Batch,
+    reports: Reports | Batch,
     idle: Callable[[], bool],
     after: float | None = None,
     until: float = math.inf,
@@ -38,7 +40,11 @@ def frames(
     Frames that would end later than `until` are still open, and end there for now.
     """
     timed = [i for i, sensor in enumerate(model.setup.sensor) if sensor.timing != "snapshot"]
-    nothing = [Framed(Scan(0.0, i, batch.span(0, 0), None, math.nan), _NONE, False) for i in timed]
+    if isinstance(reports, Batch):
+        scans, none = _scans(model, reports), reports.span(0, 0)
+    else:
+        scans, none = _scans_by_span(model, reports), model.batch(reports.take(_NONE))
+    nothing = [Framed(Scan(0.0, i, none, None, math.nan), _NONE, False) for i in timed]
 
     def output_time(time: float) -> float:
         return float(next_multiple(np.array(time), model.output_period))
@@ -61,7 +67,7 @@ def frames(
             yield Framed(scan, rows, output and place == len(found))
 
     due, time = output_after(after), None
-    for time, group in groupby(_scans(model, batch), key=lambda each: each.scan.time):
+    for time, group in groupby(scans, key=lambda each: each.scan.time):
         while due < time and not idle():
             yield from moment(due, [])
             due = output_after(due)
@@ -71,12 +77,41 @@ def frames(
         yield from moment(due, [])
 
 
-def originals(model: Model, batch: Batch) -> Ints:
+def originals(model: Model, reports: Reports) -> Ints:
     """For each row, the one that stands for it: itself, unless it repeats another exactly."""
-    order, _, fresh = _sorted(model, batch)[1:]
-    original = np.empty(len(order), np.int64)
-    original[order] = order[fresh][fresh.cumsum() - 1]
+    original = np.empty(len(reports), np.int64)
+    for rows, batch in _spans(model, reports):
+        order, _, fresh = _sorted(model, batch)[1:]
+        original[rows[order]] = rows[order[fresh][fresh.cumsum() - 1]]
     return original
+
+
+def frame_ends(model: Model, reports: Reports | Batch) -> Floats:
+    """The time of each row's frame."""
+    ends = reports.time
+    for index, sensor in enumerate(model.setup.sensor):
+        if sensor.timing != "snapshot":
+            ends = np.where(reports.sensor == index, model.frame_ends(index, reports.time), ends)
+    return ends
+
+
+def _spans(model: Model, reports: Reports) -> Iterator[tuple[Ints, Batch]]:
+    """A long table's rows a few whole frames at a time, for a batch is thrice their size."""
+    ends, order = frame_ends(model, reports), None
+    if (ends[1:] < ends[:-1]).any():
+        ends = ends[order := np.argsort(ends, kind="stable")]
+    first = 0
+    while first < len(ends):
+        last = ends.searchsorted(ends[min(first + _SPAN_ROWS, len(ends)) - 1], "right")
+        rows = np.arange(first, last) if order is None else order[first:last]
+        yield rows, model.batch(reports.take(rows))._replace(number=rows + 1)
+        first = int(last)
+
+
+def _scans_by_span(model: Model, reports: Reports) -> Iterator[Framed]:
+    for rows, batch in _spans(model, reports):
+        for each in _scans(model, batch):
+            yield each._replace(rows=rows[each.rows])
 
 
 def _scans(model: Model, batch: Batch) -> Iterator[Framed]:
@@ -109,13 +144,11 @@ def _sorted(model: Model, batch: Batch) -> tuple[Floats, Ints, Bools, Bools]:
 
     In that order, also which rows open a frame, and which differ from the row before.
     """
-    ends, looks = batch.time, np.column_stack([batch.origin, batch.heading])
+    ends, looks = frame_ends(model, batch), np.column_stack([batch.origin, batch.heading])
     for index, sensor in enumerate(model.setup.sensor):
         if sensor.timing != "snapshot":
-            own = batch.sensor == index
-            ends = np.where(own, model.frame_ends(index, batch.time), ends)
             # Of snapshots, looks from different places are different scans, even at one time.
-            looks[own] = 0.0
+            looks[batch.sensor == index] = 0.0
     keys = [ends, batch.sensor.astype(float), *looks.T]
     said = batch.time, *batch.values.T, *batch.origin.T, batch.identity, batch.score, batch.sigma
     count = len(ends)
@@ -124,7 +157,7 @@ def _sorted(model: Model, batch: Batch) -> tuple[Floats, Ints, Bools, Bools]:
         [column for column in columns if _mark_changes(column, rows, fresh)]
         for columns in (keys, (*said, *batch.size.T))
     )
-    order = np.lexsort([*keys, *rest][::-1]) if keys or rest else rows
+    order = _order([*keys, *rest]) if keys or rest else rows
     opens[:1] = True
     for column in keys:
         _mark_changes(column, order, opens)
@@ -132,6 +165,18 @@ def _sorted(model: Model, batch: Batch) -> tuple[Floats, Ints, Bools, Bools]:
     for column in rest:
         _mark_changes(column, order, fresh)
     return ends, order, opens, fresh
+
+
+def _order(keys: list[Floats]) -> Ints:
+    """By the first key, then the second, and so on. In a large frame the first nearly decides."""
+    if len(keys[0]) < _SPAN_ROWS:
+        return np.lexsort(keys[::-1])
+    order = np.argsort(keys[0])
+    tied = np.zeros(len(order) + 1, np.bool_)
+    tied[1:-1] = ~(np.diff(keys[0][order]) > 0)
+    rows = np.sort(order[tied := tied[1:] | tied[:-1]])
+    order[tied] = rows[np.lexsort([key[rows] for key in keys[::-1]])]
+    return order
 
 
 @kernel

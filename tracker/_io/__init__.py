@@ -10,7 +10,8 @@ from tracker._io.numbers import is_number, parse_numbers
 from tracker._io.output import write_whole
 from tracker._io.problems import Problem, Tuples, read_problem
 from tracker._io.reports import Reading, read, read_reports, reports_from
-from tracker._io.run_folder import check_run_folder, write_run
+from tracker._io.run_folder import check_run_folder
+from tracker._io.run_writer import RunWriter, write_run
 from tracker._io.skipped import Skipped
 from tracker._io.table import Table, guard_text
 from tracker._io.trajectories import read_tracks_and_truth, read_trajectories
@@ -25,6 +26,7 @@ __all__ = [
     "Places",
     "Problem",
     "Reading",
+    "RunWriter",
     "Skipped",
     "Table",
     "Tuples",

@@ -1,7 +1,8 @@
 """Writing reports, trajectories and assignments as CSV."""
 
+import math
 from collections.abc import Iterator, Mapping
-from itertools import chain, combinations_with_replacement
+from itertools import chain, combinations_with_replacement, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,22 +12,22 @@ from tracker._data.arrays import Floats, Ints
 from tracker._data.quantities import QUANTITY_NAMES
 from tracker._data.tables import Reports, Trajectories
 from tracker._io.optional import optional_columns
+from tracker._io.spelling import EXACT, Column, Style, lines
 from tracker._io.table import Table, guard_text
 from tracker._models.geodesy import Origin, to_places
 from tracker._settings.setup import AXES, Setup
 
-_CHUNK_ROWS = 20_000
-_EXACT = "exact"
-
-
-class _Column(NamedTuple):
-    values: NDArray[Any]
-    style: str
-    """A %-format, or `_EXACT` for the shortest text that reads back as the same number."""
+_CHUNK_CELLS = 100_000
 
 
 def reports_csv(reports: Reports, setup: Setup) -> Iterator[str]:
     """The text of reports.csv, in pieces."""
+    for first in range(0, len(reports) or 1, _CHUNK_CELLS):
+        rows = np.arange(first, min(first + _CHUNK_CELLS, len(reports)))
+        yield from islice(_csv(_report_columns(reports.take(rows), setup)), first > 0, None)
+
+
+def _report_columns(reports: Reports, setup: Setup) -> dict[str, Column]:
     measured: dict[str, Floats] = {}
     for index, sensor in enumerate(setup.sensor):
         rows = reports.sensor == index
@@ -36,26 +37,48 @@ def reports_csv(reports: Reports, setup: Setup) -> Iterator[str]:
             measured[key][rows] = reports.values[rows, column]
     names = _text_cells([sensor.name for sensor in setup.sensor])
     columns = {
-        "time": _Column(reports.time, _EXACT),
-        "sensor": _Column(names[reports.sensor], "%s"),
+        "time": Column(reports.time),
+        "sensor": Column(reports.sensor, texts=names),
     }
-    columns |= {key: _Column(measured[key], _EXACT) for key in QUANTITY_NAMES if key in measured}
+    columns |= {key: Column(measured[key]) for key in QUANTITY_NAMES if key in measured}
     if reports.origin is not None:
-        columns |= _per_axis("sensor_", reports.origin, _EXACT)
+        columns |= _per_axis("sensor_", reports.origin)
     for key, values in optional_columns(reports).items():
-        columns[key] = _names(values) if key == "identity" else _Column(values, _EXACT)
-    return _csv(columns)
+        columns[key] = _names(values) if key == "identity" else Column(values)
+    return columns
 
 
 def truth_csv(truth: Trajectories) -> Iterator[str]:
     """The text of truth.csv, in pieces. Its numbers are exact, so that scores repeat."""
-    columns = {"time": _Column(truth.time, _EXACT), "target": _names(truth.name)}
-    return _csv(columns | _per_axis("", truth.position, _EXACT))
+    columns = {"time": Column(truth.time), "target": _names(truth.name)}
+    return _csv(columns | _per_axis("", truth.position))
 
 
-def tracks_csv(tracks: Trajectories, origin: Origin | None) -> Iterator[str]:
-    """The text of tracks.csv or history.csv, in pieces."""
-    columns = _track_columns(tracks, origin)
+class Precision(NamedTuple):
+    """What the digits of a file's positions follow from."""
+
+    farthest: float = 0.0
+    least_variance: float = math.inf
+
+    def including(self, tracks: Trajectories) -> "Precision":
+        variances = 0.0 if tracks.covariance is None else tracks.covariance.diagonal(0, 1, 2)
+        return Precision(
+            float(np.abs(tracks.position).max(initial=self.farthest)),
+            float(np.min(variances, initial=self.least_variance)),
+        )
+
+    @property
+    def digits(self) -> int:
+        """Enough for a hundredth of the finest error, however far the tracks are from zero."""
+        ratio = np.nan_to_num(self.farthest / max(self.least_variance, 1e-30) ** 0.5)
+        return int(np.clip(np.ceil(np.log10(max(ratio, 1))) + 2, 9, 15))
+
+
+def tracks_csv(
+    tracks: Trajectories, origin: Origin | None, digits: int | None = None
+) -> Iterator[str]:
+    """The text of tracks.csv or history.csv, in pieces. A part takes the whole's `digits`."""
+    columns = _track_columns(tracks, origin, digits or Precision().including(tracks).digits)
     if tracks.identity is not None:
         columns["identity"] = _names(tracks.identity)
     return _csv(columns)
@@ -67,31 +90,33 @@ def track_columns(tracks: Trajectories, origin: Origin | None) -> dict[str, NDAr
     return columns | ({} if tracks.identity is None else {"identity": tracks.identity})
 
 
-def _track_columns(tracks: Trajectories, origin: Origin | None) -> dict[str, _Column]:
+def _track_columns(
+    tracks: Trajectories, origin: Origin | None, digits: int = 15
+) -> dict[str, Column]:
     dimensions = tracks.position.shape[1]
-    columns = {"time": _Column(tracks.time, _EXACT), "track": _Column(tracks.name, "%s")}
-    columns |= _per_axis("", tracks.position, f"%.{_digits(tracks)}g")
+    columns = {"time": Column(tracks.time), "track": Column(tracks.name)}
+    columns |= _per_axis("", tracks.position, Style("g", digits))
     if tracks.velocity is not None:
-        columns |= _per_axis("v", tracks.velocity, "%.6g")
+        columns |= _per_axis("v", tracks.velocity, Style("g", 6))
     if tracks.covariance is not None:
         for i, j in combinations_with_replacement(range(dimensions), 2):
-            columns[f"cov_{AXES[i]}{AXES[j]}"] = _Column(tracks.covariance[:, i, j], "%.7g")
+            columns[f"cov_{AXES[i]}{AXES[j]}"] = Column(tracks.covariance[:, i, j], Style("g", 7))
     if tracks.existence is not None:
-        columns["existence"] = _Column(tracks.existence, "%.4g")
+        columns["existence"] = Column(tracks.existence, Style("g", 4))
     if origin is not None:
         places = to_places(tracks.position, origin)
-        columns["latitude"] = _Column(places.latitude, "%.8f")
-        columns["longitude"] = _Column(places.longitude, "%.8f")
+        columns["latitude"] = Column(places.latitude, Style("f", 8))
+        columns["longitude"] = Column(places.longitude, Style("f", 8))
         if dimensions == 3:
-            columns["altitude"] = _Column(places.altitude, "%.3f")
+            columns["altitude"] = Column(places.altitude, Style("f", 3))
     return columns
 
 
-def assignments_csv(assignments: Ints, numbers: Ints | None = None) -> Iterator[str]:
-    """The text of assignments.csv, in pieces. By default, reports are numbered from 1."""
-    numbers = np.arange(1, len(assignments) + 1) if numbers is None else numbers
+def assignments_csv(assignments: Ints, first: int = 1) -> Iterator[str]:
+    """The text of assignments.csv, in pieces, for the reports from number `first` on."""
+    numbers = np.arange(first, first + len(assignments))
     tracks = np.where(assignments > 0, assignments, np.nan)
-    return _csv({"report": _Column(numbers, "%d"), "track": _Column(tracks, _EXACT)})
+    return _csv({"report": Column(numbers), "track": Column(tracks)})
 
 
 def assignment_columns(assignments: Ints) -> dict[str, NDArray[Any]]:
@@ -104,9 +129,7 @@ def columns_csv(columns: Mapping[str, NDArray[Any]]) -> Iterator[str]:
     """The text, in pieces, of any columns of numbers or text."""
     return _csv(
         {
-            name: _Column(values.astype(float), _EXACT)
-            if values.dtype.kind in "fiu"
-            else _names(values)
+            name: Column(values.astype(float)) if values.dtype.kind in "fiu" else _names(values)
             for name, values in columns.items()
         }
     )
@@ -123,44 +146,22 @@ def table_lines(table: Table) -> Iterator[str]:
         yield line + "\n"
 
 
-def _digits(tracks: Trajectories) -> int:
-    """Enough for a hundredth of the finest error, however far the tracks are from zero."""
-    if tracks.covariance is None or not len(tracks):
-        return 15
-    variance = max(float(np.einsum("kii->ki", tracks.covariance).min()), 1e-30)
-    ratio = np.nan_to_num(np.abs(tracks.position).max() / variance**0.5)
-    return int(np.clip(np.ceil(np.log10(max(ratio, 1))) + 2, 9, 15))
+def _per_axis(prefix: str, vectors: Floats, style: Style = EXACT) -> dict[str, Column]:
+    return {prefix + AXES[axis]: Column(values, style) for axis, values in enumerate(vectors.T)}
 
 
-def _per_axis(prefix: str, vectors: Floats, style: str) -> dict[str, _Column]:
-    return {prefix + AXES[axis]: _Column(values, style) for axis, values in enumerate(vectors.T)}
-
-
-def _names(values: NDArray[Any]) -> _Column:
+def _names(values: NDArray[Any]) -> Column:
     names, codes = np.unique(values, return_inverse=True)
-    return _Column(_text_cells([str(name) for name in names])[codes], "%s")
+    return Column(codes, texts=_text_cells([str(name) for name in names]))
 
 
-def _text_cells(texts: list[str]) -> NDArray[np.object_]:
+def _text_cells(texts: list[str]) -> list[str]:
     cells = [guard_text(text) for text in texts]
-    quoted = ['"{}"'.format(c.replace('"', '""')) if set(c) & set(',;"\n\r') else c for c in cells]
-    return np.array(quoted, dtype=object)
+    return ['"{}"'.format(c.replace('"', '""')) if set(c) & set(',;"\n\r') else c for c in cells]
 
 
-def _csv(columns: dict[str, _Column]) -> Iterator[str]:
+def _csv(columns: dict[str, Column]) -> Iterator[str]:
     yield ",".join(_text_cells(list(columns))) + "\n"
-    row = ",".join("%s" if style == _EXACT else style for _, style in columns.values()) + "\n"
-    for start in range(0, len(next(iter(columns.values())).values), _CHUNK_ROWS):
-        chunk = [_cells(column, slice(start, start + _CHUNK_ROWS)) for column in columns.values()]
-        yield "".join([row % cells for cells in zip(*chunk, strict=True)])
-
-
-def _cells(column: _Column, rows: slice) -> list[Any]:
-    values = column.values[rows]
-    if column.style != _EXACT:
-        return values.tolist()
-    cells = values.astype(object)
-    whole = (values == np.rint(values)) & (np.abs(values) < 2**53)
-    cells[whole] = values[whole].astype(np.int64)
-    cells[np.isnan(values)] = ""
-    return cells.tolist()
+    count, step = len(next(iter(columns.values())).values), 1 + _CHUNK_CELLS // len(columns)
+    for first in range(0, count, step):
+        yield lines([c._replace(values=c.values[first : first + step]) for c in columns.values()])

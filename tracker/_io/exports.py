@@ -16,7 +16,7 @@ from tracker._io.columns import is_usual_heading
 from tracker._io.csv_output import track_columns
 from tracker._io.extras import require
 from tracker._io.formats import read_table
-from tracker._io.geojson import by_track, identity_of, iso_times, tracks_geojson
+from tracker._io.geojson import by_track, identity_of, iso_times, timed_geojson
 from tracker._io.output import write_whole
 from tracker._io.run_folder import FILES, read_run
 from tracker._io.trajectories import read_trajectories
@@ -101,7 +101,7 @@ def _sizes(run: _Run) -> Floats:
 
 
 def _geojson(run: _Run) -> Iterator[str]:
-    return tracks_geojson(run.history, _origin(run.setup, "GeoJSON"), timed=True)
+    return timed_geojson(run.history, _origin(run.setup, "GeoJSON"))
 
 
 def _kml(run: _Run) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -10,17 +11,18 @@ from tracker._data.arrays import Floats, Ints
 from tracker._data.tables import Trajectories
 from tracker._models.geodesy import Origin, to_places
 
+OPENING, CLOSING = '{"type": "FeatureCollection", "features": [', "\n]}\n"
 
-def tracks_geojson(tracks: Trajectories, origin: Origin, timed: bool = False) -> Iterator[str]:
+
+def timed_geojson(tracks: Trajectories, origin: Origin) -> Iterator[str]:
     """The text, in pieces, of a collection with a feature for each track."""
-    return collection(features(tracks, origin, timed))
+    return chain([OPENING], listed(features(tracks, origin, timed=True)), [CLOSING])
 
 
-def collection(lines: Iterable[str]) -> Iterator[str]:
-    yield '{"type": "FeatureCollection", "features": ['
+def listed(lines: Iterable[str], follows: bool = False) -> Iterator[str]:
+    """Features as items of a collection, which may hold some already."""
     for index, line in enumerate(lines):
-        yield ("," if index else "") + "\n" + line
-    yield "\n]}\n"
+        yield ("," if index or follows else "") + "\n" + line
 
 
 def features(tracks: Trajectories, origin: Origin, timed: bool = False) -> Iterator[str]:

@@ -1,15 +1,12 @@
-"""The run folder: written whole or not at all, and never over a file that is not ours."""
+"""The run folder: what it holds, and that a run never replaces a file that is not ours."""
 
 from __future__ import annotations
 
-import contextlib
 import hashlib
 import json
 import math
 import os
-import shutil
-import tempfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -20,10 +17,7 @@ from tracker._data.outcome import Outcome
 from tracker._data.tables import Reports, Trajectories
 from tracker._data.text import StrPath
 from tracker._io.clocks import disguised_unit
-from tracker._io.csv_output import assignments_csv, reports_csv, tracks_csv, truth_csv
-from tracker._io.geojson import tracks_geojson
 from tracker._io.optional import optional_columns
-from tracker._io.plane import in_plane
 from tracker._io.reports import read_reports
 from tracker._io.skipped import Skipped
 from tracker._io.trajectories import read_trajectories
@@ -32,10 +26,10 @@ from tracker._settings.setup import Column, Setup
 from tracker._settings.toml import to_toml
 from tracker._settings.validation import load_setup
 
-_SUMMARY, _CORRECTIONS = "summary.json", "corrections.json"
+SUMMARY, CORRECTIONS = "summary.json", "corrections.json"
 FILES = (
     *("setup.toml", "reports.csv", "truth.csv"),
-    *("tracks.csv", "history.csv", "assignments.csv", "tracks.geojson", _CORRECTIONS, _SUMMARY),
+    *("tracks.csv", "history.csv", "assignments.csv", "tracks.geojson", CORRECTIONS, SUMMARY),
 )
 
 
@@ -64,15 +58,15 @@ def check_run_folder(folder: StrPath, correcting: bool = False) -> None:
             raise InputError(f"{nearest}: this is a file, and a run needs a folder")
         if not os.access(nearest, os.W_OK | os.X_OK):
             raise InputError(f"{nearest}: no permission to write here")
-        if not correcting and os.path.lexists(folder / _CORRECTIONS):
+        if not correcting and os.path.lexists(folder / CORRECTIONS):
             raise InputError(
                 f"{folder} holds corrections made in the window, so it is kept; "
-                f"choose another folder, or remove {_CORRECTIONS}"
+                f"choose another folder, or remove {CORRECTIONS}"
             )
         recorded = _recorded_digests(folder)
         for name in FILES:
             path = folder / name
-            if not os.path.lexists(path) or (name == _SUMMARY and recorded):
+            if not os.path.lexists(path) or (name == SUMMARY and recorded):
                 continue
             if not path.is_file() or recorded.get(name) != _digest(path):
                 cause = "has been changed since" if name in recorded else "is not a file that"
@@ -82,41 +76,6 @@ def check_run_folder(folder: StrPath, correcting: bool = False) -> None:
                 )
     except OSError as error:
         raise InputError(f"{error.filename or folder}: {error.strerror}") from error
-
-
-def write_run(
-    folder: StrPath,
-    reports: Reports,
-    outcome: Outcome,
-    truth: Trajectories | None = None,
-    seed: int | None = None,
-    metrics: Mapping[str, Any] | None = None,
-    skipped: Skipped | None = None,
-    corrections: list[dict[str, Any]] | None = None,
-) -> dict[str, Any]:
-    """Write a run folder, replacing any earlier run there. Returns what summary.json holds."""
-    folder, setup = Path(folder), in_plane(outcome.setup)
-    check_run_folder(folder, correcting=corrections is not None)
-    contents: dict[str, Iterable[str]] = {
-        "setup.toml": [setup_toml(setup, reports)],
-        "reports.csv": reports_csv(reports, setup),
-        "tracks.csv": tracks_csv(outcome.tracks, setup.origin),
-        "history.csv": tracks_csv(outcome.history, setup.origin),
-        "assignments.csv": assignments_csv(outcome.assignments),
-    }
-    if corrections:
-        stored = {"format": 1, "corrections": corrections}
-        contents[_CORRECTIONS] = [json.dumps(_finite(stored), indent=2) + "\n"]
-    if truth is not None:
-        contents["truth.csv"] = truth_csv(truth)
-    if setup.origin is not None:
-        contents["tracks.geojson"] = tracks_geojson(outcome.history, setup.origin)
-    summary = summary_of(outcome, skipped or Skipped(), seed, metrics)
-    try:
-        write_files(folder, contents, summary)
-    except OSError as error:
-        raise InputError(f"{folder}: cannot write the run: {error.strerror}") from error
-    return summary
 
 
 def clear_run(folder: Path) -> None:
@@ -146,14 +105,15 @@ def summary_of(
     seed: int | None = None,
     metrics: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
+    """Its counts of reports and tracks are for the writer to fill in."""
     summary: dict[str, Any] = {
         "format": 1,
         "seed": seed,
         "metrics": dict(metrics or {}),
         "tracking_seconds": outcome.tracking_seconds,
         "slowest_scan_seconds": outcome.slowest_scan_seconds,
-        "reports": len(outcome.assignments),
-        "tracks": len(set(outcome.history.name.tolist())),
+        "reports": None,
+        "tracks": None,
         "mean_gap": outcome.mean_gap,
         "max_gap": outcome.max_gap,
         "overloaded_scans": outcome.overloaded_scans,
@@ -170,60 +130,24 @@ def summary_of(
         )
     if outcome.setup.tracker.estimate_bias:
         summary["bearing_bias"] = outcome.bearing_bias
-    return _finite(summary)
+    return finite(summary)
 
 
-def _finite(value: Any) -> Any:
+def finite(value: Any) -> Any:
     """JSON has no NaN."""
     if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
+        return {key: finite(item) for key, item in value.items()}
     if isinstance(value, np.ndarray | np.generic):
-        return _finite(value.tolist())
+        return finite(value.tolist())
     if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
+        return [finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def write_files(folder: Path, contents: dict[str, Iterable[str]], summary: dict[str, Any]) -> None:
-    """All or none. The summary gains their digests."""
-    existed = folder.exists()
-    folder.mkdir(parents=True, exist_ok=True)
-    staging = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=folder))
-    try:
-        for name, pieces in contents.items():
-            with (staging / name).open("w", encoding="utf-8", newline="") as file:
-                file.writelines(pieces)
-        summary["sha256"] = {name: _digest(staging / name) for name in contents}
-        (staging / _SUMMARY).write_text(json.dumps(summary, indent=2) + "\n", encoding="utf-8")
-        _swap(folder, staging)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
-        if not existed:
-            with contextlib.suppress(OSError):
-                folder.rmdir()  # only if nothing came of the run
-
-
-def _swap(folder: Path, staging: Path) -> None:
-    """Move the earlier run out and the new one in; if that is cut short, move all back."""
-    moves = [(folder / name, staging / f"earlier-{name}") for name in reversed(FILES)]
-    moves += [(staging / name, folder / name) for name in FILES]
-    moves = [(source, target) for source, target in moves if source.exists()]
-    begun = []
-    try:
-        for source, target in moves:
-            begun.append((source, target))
-            source.replace(target)
-    except BaseException:
-        for source, target in reversed(begun):
-            if not source.exists():
-                target.replace(source)
-        raise
 
 
 def _recorded_digests(folder: Path) -> dict[str, str]:
     """What the summary of an earlier run says that it wrote."""
     try:
-        digests = json.loads((folder / _SUMMARY).read_bytes())["sha256"]
+        digests = json.loads((folder / SUMMARY).read_bytes())["sha256"]
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return {}
     return digests if isinstance(digests, dict) and "tracks.csv" in digests else {}

@@ -4,10 +4,9 @@ A run of one stretch gets the hindsight of a whole file. A longer one's tracks k
 stretch to stretch, but are smoothed and mended within each.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from itertools import chain, islice
 from pathlib import Path
 from typing import Any
 
@@ -19,17 +18,15 @@ from tracker._data.picture import Assignments
 from tracker._data.tables import Reports, Trajectories
 from tracker._engine.recorder import Recorder
 from tracker._engine.step import Step
-from tracker._io.csv_output import assignments_csv, tracks_csv
-from tracker._io.geojson import collection, features
-from tracker._io.run_folder import setup_toml, summary_of, write_files
+from tracker._io.run_folder import setup_toml, summary_of
+from tracker._io.run_writer import RunWriter
 from tracker._io.skipped import Skipped
-from tracker._live.spool import Spool
+from tracker._io.spool import Spool
 from tracker._models.model import Model
 
 STRETCH_REPORTS = 120_000
 # A row of tracks.csv takes about half the memory of a report, and a block that of several.
 _ROW_WEIGHT, _BLOCK_WEIGHT = 0.5, 4
-_TEXTS = ("tracks.csv", "history.csv", "assignments.csv", "tracks.geojson")
 
 
 class _Stretch:
@@ -44,8 +41,8 @@ class _Stretch:
 
 
 class Archive:
-    def __init__(self, model: Model, folder: Path) -> None:
-        self._model, self._folder = model, folder
+    def __init__(self, model: Model, folder: Path, writer: RunWriter) -> None:
+        self._model, self._folder, self._writer = model, folder, writer
         self._reports: Spool[Reports] = Spool(folder)
         self._unclaimed: list[Reports] = []
         self._rows = 0
@@ -53,9 +50,8 @@ class Archive:
         self._closing: _Stretch | None = None
         self._worker = ThreadPoolExecutor(1, "hindsight")
         self._job: Future[Reports] | None = None
-        self._texts: dict[str, Spool[str]] = {name: Spool(folder) for name in _TEXTS}
         self._total: Outcome | None = None
-        self._steps, self._ids = 0, set[int]()
+        self._steps = 0
         self._ongoing: Ints = np.empty(0, np.int64)  # the tracks shown as the last stretch ended
 
     def add_reports(self, reports: Reports) -> None:
@@ -94,30 +90,20 @@ class Archive:
         self._stretch.last = self._rows
         example = self._finish(self._stretch, is_last=True)
         for first in range(self._rows, rows, STRETCH_REPORTS):
-            numbers = np.arange(first, min(first + STRETCH_REPORTS, rows)) + 1
-            self._keep("assignments.csv", assignments_csv(0 * numbers, numbers))
+            self._writer.add_assignments(np.zeros(min(STRETCH_REPORTS, rows - first), np.int64))
         assert self._total is not None
         total = replace(self._total, remarks=(*self._total.remarks, *remarks))
         contents: dict[str, Iterable[str]] = {
             "setup.toml": [setup_toml(total.setup, example, growing=True)],
             "reports.csv": reports_text,
-            **{name: self._texts[name].drain() for name in _TEXTS[:3]},
         }
-        if total.setup.origin is not None:
-            contents["tracks.geojson"] = collection(self._texts["tracks.geojson"].drain())
-        summary = summary_of(total, skipped) | {
-            "reports": rows,
-            "tracks": len(self._ids),
-            "late": late,
-        }
-        write_files(self._folder, contents, summary)
-        return summary
+        return self._writer.publish(contents, summary_of(total, skipped) | {"late": late})
 
     def close(self) -> None:
         self._worker.shutdown()
-        stretches = filter(None, (self._stretch, self._closing))
-        for spool in chain([self._reports], self._texts.values(), (s.steps for s in stretches)):
-            spool.close()  # type: ignore[attr-defined]
+        self._reports.close()
+        for stretch in filter(None, (self._stretch, self._closing)):
+            stretch.steps.close()
 
     def _hand_in(self) -> None:
         if self._closing is not None:
@@ -138,13 +124,9 @@ class Archive:
             recorder.add(_within(stretch, step, is_own=number < own))
         stretch.steps.close()
         outcome = self._linked(recorder.finish(), is_last)
-        origin, numbers = outcome.setup.origin, np.arange(stretch.after, stretch.last) + 1
-        self._keep("tracks.csv", tracks_csv(outcome.tracks, origin))
-        self._keep("history.csv", tracks_csv(outcome.history, origin))
-        self._keep("assignments.csv", assignments_csv(outcome.assignments, numbers))
-        for feature in features(outcome.history, origin) if origin else ():
-            self._texts["tracks.geojson"].put(feature)
-        self._ids.update(np.unique(outcome.history.name).tolist())
+        self._writer.add_tracks(outcome.tracks)
+        self._writer.add_history(outcome.history)
+        self._writer.add_assignments(outcome.assignments)
         self._add_up(outcome, own)
         return reports.take(np.empty(0, np.int64))
 
@@ -174,9 +156,7 @@ class Archive:
                 taken.add(earlier[name])
         own = np.arange(len(heads))
         own[list(outcome.joined)] = list(outcome.joined.values())
-        ending = _ids(tracks)[tracks.time == tracks.time.max(initial=-np.inf)][
-            : 0 if is_last else None
-        ]
+        ending = _ids(tracks)[(tracks.time == tracks.time.max(initial=-np.inf)) & (not is_last)]
         history = _bridged(outcome.history, tracks, own, self._ongoing, ending)
         self._ongoing = ending
         return replace(
@@ -185,10 +165,6 @@ class Archive:
             assignments=heads[outcome.assignments],
             joined={later: int(heads[first]) for later, first in outcome.joined.items()},
         )
-
-    def _keep(self, name: str, pieces: Iterator[str]) -> None:
-        for piece in islice(pieces, bool(len(self._texts[name])), None):  # one header serves
-            self._texts[name].put(piece)
 
     def _add_up(self, outcome: Outcome, steps: int) -> None:
         nothing = np.empty(0, np.int64)

@@ -15,7 +15,7 @@ import numpy as np
 from tracker._data.arrays import Floats
 from tracker._data.batch import Batch
 from tracker._data.tables import Reports
-from tracker._engine.framing import frames
+from tracker._engine.framing import frame_ends, frames
 from tracker._engine.learned import Learned
 from tracker._engine.state import State
 from tracker._engine.step import Step, advance
@@ -58,7 +58,7 @@ class Follower:
     def add(self, reports: Reports) -> None:
         batch = self._model.batch(reports, self._rows + 1)
         self._rows += len(reports)
-        ends = self._frame_ends(batch)
+        ends = frame_ends(self._model, batch)
         timely = (ends > self._final_until).nonzero()[0]
         self.late += len(reports) - len(timely)
         if len(timely):
@@ -115,14 +115,7 @@ class Follower:
                 self._settle()
                 started = perf_counter()
         finally:
-            self._waiting = [batch.take((self._frame_ends(batch) > self._state.time).nonzero()[0])]
-
-    def _frame_ends(self, batch: Batch) -> Floats:
-        ends = np.empty(len(batch.time))
-        for sensor in np.unique(batch.sensor):
-            own = batch.sensor == sensor
-            ends[own] = self._model.frame_ends(sensor, batch.time[own])
-        return ends
+            self._waiting = [batch.take((frame_ends(model, batch) > self._state.time).nonzero()[0])]
 
     def _empty_scan(self, time: float) -> Batch:
         nothing = Reports(np.array([time]), np.zeros(1, np.int64), np.full((1, 1), np.nan))

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 from tracker._data.tables import Reports
 from tracker._io.skipped import Skipped
+from tracker._io.spool import Spool
 from tracker._io.table import Table
 from tracker._live.decoding import FeedDecoder
 from tracker._live.first_fit import Sample
 from tracker._live.journal import Journal
 from tracker._live.normalising import Normaliser
 from tracker._live.sources import Source
-from tracker._live.spool import Spool
 from tracker._settings.setup import Setup
 
 _POLL_SECONDS = 0.05

@@ -20,7 +20,8 @@ from tracker._data.text import StrPath
 from tracker._engine import Step, track, warm_up
 from tracker._fitting.opening import told_columns
 from tracker._io.plane import in_plane
-from tracker._io.run_folder import FILES, check_run_folder, write_run
+from tracker._io.run_folder import FILES, check_run_folder
+from tracker._io.run_writer import RunWriter, write_run
 from tracker._io.skipped import Skipped
 from tracker._live.archive import Archive
 from tracker._live.decoding import FeedDecoder
@@ -109,7 +110,10 @@ class LiveRun:
             return self._write_nothing()
         self._listener.on_setup(intake.setup)
         model = Model(intake.setup)
-        with closing(Archive(model, self._folder)) as archive:
+        with (
+            RunWriter(self._folder, intake.setup.origin) as writer,
+            closing(Archive(model, self._folder, writer)) as archive,
+        ):
             follower = Follower(model, self._explain, archive.add_step)
             remarks = self._follow(follower, archive, model.timed)
             follower.close()

@@ -6,7 +6,7 @@ from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from tracker import InputError, Setup
@@ -177,6 +177,7 @@ def test_damage_gives_reports_or_a_clear_error(saved, samples, name):
     )
 
     @settings(derandomize=True, deadline=None, max_examples=80)
+    @example([(3, b"", len(data))], name.removesuffix("ng"))
     @given(st.lists(edit, min_size=1, max_size=3), st.sampled_from([None, name.removesuffix("ng")]))
     def attempt(edits, format):
         damaged = data

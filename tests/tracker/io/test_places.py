@@ -9,7 +9,7 @@ import pytest
 from tracker import InputError, Setup
 from tracker._data.tables import Trajectories
 from tracker._io import reports as _reports
-from tracker._io.geojson import tracks_geojson
+from tracker._io.geojson import timed_geojson
 from tracker._io.reports import read_reports
 from tracker._io.trajectories import read_tracks_and_truth
 from tracker._models.geodesy import Places, to_places, to_plane
@@ -112,8 +112,9 @@ def test_geographic_truth_meets_tracks_by_latitude_and_longitude(saved):
 def test_geojson_has_longitude_first_and_is_cut_at_the_date_line():
     position = np.array([[-1000.0, 0], [-500, 1105.74], [1000, 0]])
     tracks = Trajectories(np.array([0.0, 0, 5]), np.array([1, 2, 1]), position)
-    crossing, lone = json.loads("".join(tracks_geojson(tracks, (0, 180))))["features"]
-    assert crossing["properties"] == {"track": 1, "start": 0, "end": 5}
+    crossing, lone = json.loads("".join(timed_geojson(tracks, (0, 180))))["features"]
+    assert [crossing["properties"][key] for key in ("track", "start", "end")] == [1, 0, 5]
+    assert crossing["properties"]["times"] == [[0, 2.5], [2.5, 5]]
     expected = [[[179.991, 0], [180, 0]], [[-180, 0], [-179.991, 0]]]
     np.testing.assert_allclose(crossing["geometry"]["coordinates"], expected, atol=1e-4)
     np.testing.assert_allclose(lone["geometry"]["coordinates"], [[179.9955, 0.01]] * 2, atol=1e-4)

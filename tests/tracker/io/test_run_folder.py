@@ -8,8 +8,9 @@ import pytest
 from tracker import InputError, Setup
 from tracker._data.tables import Reports, Trajectories
 from tracker._engine.run import Outcome
-from tracker._io import run_folder as _run_folder
-from tracker._io.run_folder import read_run, write_run
+from tracker._io import run_writer
+from tracker._io.run_folder import read_run
+from tracker._io.run_writer import write_run
 from tracker._io.trajectories import read_trajectories
 
 NAN = np.nan
@@ -102,11 +103,11 @@ def test_an_interrupt_at_any_move_leaves_the_earlier_run_whole(tmp_path, monkeyp
 
 
 def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
-    def full(_):
+    def full(*_):
         yield "report,track\n"
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr(_run_folder, "assignments_csv", full)
+    monkeypatch.setattr(run_writer, "assignments_csv", full)
     with pytest.raises(InputError, match="No space left"):
         write_run(tmp_path / "run", REPORTS, OUTCOME)
     assert not contents(tmp_path)

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from tracker import InputError, Setup
 from tracker._data import Reports
 from tracker._engine import steps, track
-from tracker._io import Skipped, read_table, read_trajectories
+from tracker._io import RunWriter, Skipped, read_table, read_trajectories
 from tracker._live import archive
 from tracker._live.first_fit import Sample
 from tracker._live.following import Follower
@@ -70,12 +70,13 @@ def test_stretches_join_up(tmp_path, monkeypatch, timing):
     monkeypatch.setattr(archive, "STRETCH_REPORTS", 100)
     setup, reports = world([timing], 3, scans=90)
     model = Model(setup)
-    kept = archive.Archive(model, tmp_path)
-    kept.add_reports(reports)
-    for step in steps(setup, reports, False):
-        kept.add_step(step)
-    summary = kept.write(["time\n"], len(reports) + 2, 0, Skipped(), [])
-    kept.close()
+    with RunWriter(tmp_path, None) as writer:
+        kept = archive.Archive(model, tmp_path, writer)
+        kept.add_reports(reports)
+        for step in steps(setup, reports, False):
+            kept.add_step(step)
+        summary = kept.write(["time\n"], len(reports) + 2, 0, Skipped(), [])
+        kept.close()
     whole = track(setup, reports)
     tracks, history = (read_trajectories(tmp_path / f"{n}.csv") for n in ("tracks", "history"))
     owners = np.genfromtxt(tmp_path / "assignments.csv", int, delimiter=",", filling_values=0)[1:]

@@ -1,9 +1,10 @@
-"""A queue on disk, so that a backlog takes no memory."""
+"""A queue on disk, so that a backlog or a long run's results take no memory."""
 
 import pickle
 import tempfile
 import threading
 from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Generic, TypeVar
 
@@ -21,23 +22,41 @@ class Spool(Generic[Item]):
     def __len__(self) -> int:
         return self._count
 
-    def put(self, item: Item) -> None:
+    def __iter__(self) -> Iterator[Item]:
+        """The items, oldest first. They stay."""
+        place = self._first
+        while place < self._end:
+            with self._lock:
+                item, place = self._load(place)
+            yield item
+
+    def put(self, item: Item) -> int:
+        """Returns the item's place, which holds until the spool is drained."""
         data = pickle.dumps(item, pickle.HIGHEST_PROTOCOL)
         with self._lock:
             self._file.seek(self._end)
             self._end += self._file.write(data)
             self._count += 1
+            return self._end - len(data)
+
+    def at(self, place: int) -> Item:
+        with self._lock:
+            return self._load(place)[0]
 
     def drain(self) -> Iterator[Item]:
         """Take the items out, oldest first, until there are none."""
         while self._count:
             with self._lock:
-                self._file.seek(self._first)
-                item = pickle.load(self._file)
-                self._first, self._count = self._file.tell(), self._count - 1
+                item, self._first = self._load(self._first)
+                self._count -= 1
                 if not self._count:
                     self._first = self._end = self._file.truncate(0)
             yield item
 
     def close(self) -> None:
-        self._file.close()
+        with suppress(OSError):  # on a full disk; nobody wants what could not be flushed
+            self._file.close()
+
+    def _load(self, place: int) -> tuple[Item, int]:
+        self._file.seek(place)
+        return pickle.load(self._file), self._file.tell()
