@@ -1,5 +1,6 @@
 """The `batch` command."""
 
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Annotated
@@ -47,10 +48,13 @@ def batch(
     from sim import run_study
     from sim._study._folder import REPORT, RESULTS
     from sim._study._plan import parse_sweeps
+    from sim._study._study import MixedStudyWarning
     from sim._study._terminal import print_study
 
     try:
-        with _run_counter() as progress:
+        with _run_counter() as progress, warnings.catch_warnings():
+            warnings.simplefilter("always", MixedStudyWarning)
+            warnings.showwarning = lambda message, *_, **__: remark(f"warning: {message}")
             study = run_study(
                 scenarios,
                 seeds=seeds,

@@ -9,9 +9,9 @@ from __future__ import annotations
 import json
 import os
 import re
-import sys
+from collections import Counter
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import IO, Literal
 
@@ -21,6 +21,7 @@ from pydantic import BaseModel, Field, JsonValue, NonNegativeInt, ValidationErro
 from sim._study._plan import Plan, Run
 from sim._study._trial import TIME_BINS, VERSION, Result
 from tracker import InputError
+from tracker._io import locked
 from tracker._settings import to_toml
 
 DEFINITION, JOURNAL, RESULTS = "study.json", "runs.jsonl", "results.csv"
@@ -40,6 +41,8 @@ class Record(BaseModel):
 
     setting: NonNegativeInt
     seed: NonNegativeInt
+    version: str | None = None
+    """Of crossfix, if the study was begun with another."""
     error: str | None = None
     figures: dict[str, int | float | None] = {}
     duration: float = 0.0
@@ -59,6 +62,7 @@ class Folder:
         shape = len(self.plan.settings), self.plan.seeds
         self._offsets = np.full(shape, -1)
         self._succeeded = np.zeros(shape, dtype=bool)
+        self._versions: Counter[str] = Counter()
         with self._journal() as journal:
             offset = 0
             for line in journal:
@@ -70,6 +74,23 @@ class Folder:
     def finished(self) -> int:
         return int(self._succeeded.sum())
 
+    @property
+    def versions(self) -> list[str]:
+        """Of crossfix, that the finished runs come from."""
+        return list(self._versions) or [self.version]
+
+    @property
+    def warning(self) -> str | None:
+        """If the runs are from several trackers, or will be once the rest are done."""
+        counts = self._versions + Counter({VERSION: self.plan.runs - self.finished})
+        if len(counts) < 2:
+            return None
+        shares = " and ".join(f"{count:,} with {version}" for version, count in counts.items())
+        return (
+            "This study mixes releases of crossfix, which track differently: of its runs, "
+            f"{shares}. For the figures of one release, run it into another folder."
+        )
+
     def to_do(self) -> Iterator[Run]:
         """Seed by seed, so that a study stopped early is still a fair comparison."""
         for seed in range(self.plan.seeds):
@@ -79,6 +100,8 @@ class Folder:
     def add(self, run: Run, result: Result) -> Record:
         """Save a run, through to the disk."""
         record = Record(setting=run.setting, seed=run.seed, **result)
+        if self.version != VERSION:
+            record.version = VERSION
         with (self.path / JOURNAL).open("a+b") as journal:
             if journal.tell():
                 journal.seek(-1, os.SEEK_END)
@@ -111,6 +134,8 @@ class Folder:
     def _note(self, record: Record, offset: int) -> None:
         self._offsets[record.setting, record.seed] = offset
         self._succeeded[record.setting, record.seed] = record.error is None
+        if record.error is None:
+            self._versions[record.version or self.version] += 1
 
 
 def check_folder(path: Path, plan: Plan) -> None:
@@ -132,7 +157,7 @@ def claim_folder(path: Path, plan: Plan) -> Iterator[Folder]:
         check_folder(path, plan)
         definition = _Definition(
             format=1,
-            version=VERSION,
+            version=_read_definition(path).version if (path / DEFINITION).exists() else VERSION,
             seeds=plan.seeds,
             sweeps=plan.sweeps,
             scenarios=plan.scenarios,
@@ -172,24 +197,13 @@ def _disk_errors(path: Path) -> Iterator[None]:
 
 @contextmanager
 def _locked(path: Path) -> Iterator[None]:
-    """The system drops the lock when its process dies, so a kill leaves none behind."""
     path.mkdir(parents=True, exist_ok=True)
-    if sys.platform == "win32":
-        yield
-        return
-    import fcntl
-
-    handle = os.open(path, os.O_RDONLY)
-    try:
+    with ExitStack() as stack:
         try:
-            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            stack.enter_context(locked(path))
         except BlockingIOError:
             raise InputError(f"a study is already running in {path}") from None
-        except OSError:
-            pass  # some network file systems have no locks
         yield
-    finally:
-        os.close(handle)
 
 
 def _read_definition(folder: Path) -> _Definition:
@@ -217,6 +231,4 @@ def _difference(held: _Definition, plan: Plan) -> str | None:
         return f"it sweeps {' and '.join(sweeps) or 'nothing'}"
     if held.seeds > plan.seeds:
         return f"it has {held.seeds} seeds"
-    if held.version != VERSION:
-        return f"it was run by crossfix {held.version}, and this is {VERSION}"
     return None

@@ -80,8 +80,10 @@ def _introduction(folder: Folder) -> Iterator[str]:
     plan = folder.plan
     yield _note(
         f"{folder.finished:,} of {plan.runs:,} runs finished, on seeds 0 to {plan.seeds - 1}, "
-        f"with crossfix {folder.version}."
+        f"with crossfix {' and '.join(folder.versions)}."
     )
+    if len(folder.versions) > 1:
+        yield f"<p><b>{escape(folder.warning or '')}</b></p>"
     yield "<ul>"
     for name, tables in plan.scenarios.items():
         description = str(tables.get("description") or "a scenario")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import time
+import warnings
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Future
 from contextlib import closing
@@ -29,6 +30,10 @@ POLL_SECONDS = 0.5
 
 Progress = Callable[[int, int, str], None]
 """Is told how many runs have ended, how many there are, and what the study is doing."""
+
+
+class MixedStudyWarning(UserWarning):
+    """A study goes on under another release than it began with."""
 
 
 class Workers(Protocol):
@@ -98,6 +103,8 @@ def run_study(
     plan, path = make_plan(sources, sweeps or {}, seeds), Path(out)
     check_folder(path, plan)
     with closing(_workers(jobs, scheduler)) as workers, claim_folder(path, plan) as folder:
+        if folder.warning:
+            warnings.warn(folder.warning, MixedStudyWarning, stacklevel=2)
         write_results(folder)
         try:
             if scheduler is None and folder.finished < plan.runs and not is_compiled():

@@ -2,7 +2,6 @@
 
 import math
 import time
-from importlib.metadata import version
 from typing import Any
 
 import numpy as np
@@ -15,7 +14,8 @@ from tracker._engine import track, warm_up
 Task = dict[str, Any]
 Result = dict[str, Any]
 
-VERSION = version("crossfix")
+# Not from the installed metadata, which stays behind when an editable checkout is updated.
+VERSION = "0.2.0"
 ATTEMPTS = 3  # at a run whose worker dies
 TIME_BINS = 50  # part of the stored format
 

@@ -2,6 +2,7 @@ import csv
 import math
 import shlex
 import shutil
+import tomllib
 from html.parser import HTMLParser
 from pathlib import Path
 
@@ -244,6 +245,29 @@ def test_a_study_of_format_1_opens():
     gospa = [float(cells["gospa"]) for cells in saved]
     (difference,) = study.differences
     assert difference.figures["gospa"].mean == pytest.approx((sum(gospa[2:]) - sum(gospa[:2])) / 2)
+
+
+def test_a_study_of_another_release_goes_on_and_says_so(tmp_path, batch, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(Path(__file__).parent / "study-format-1", "old")
+    Path("tiny").write_text(
+        "duration = 10\n[[target]]\nposition = [0, 0]\nspeed = 20\n[[sensor]]\nmax_range = 1000\n"
+    )
+    stored = list(open_study("old").rows())
+    command = "tiny", "--sweep=sensor.1.sigma=5,20", "--jobs=1", "--out=old"
+    code, _, err = batch(*command, "--seeds=2")
+    assert code == 0 and "warning" not in err
+    assert "with crossfix 0.1.0." in Path("old/report.html").read_text()
+    for _ in range(2):
+        code, _, err = batch(*command, "--seeds=3")
+        mixture = f"4 with 0.1.0 and 2 with {_trial.VERSION}"
+        assert code == 0 and mixture in err and mixture in Path("old/report.html").read_text()
+    assert [row for row in open_study("old").rows() if row["seed"] < 2] == stored
+
+
+def test_studies_are_stamped_with_the_projects_version():
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    assert project["version"] == _trial.VERSION
 
 
 def test_a_narrow_terminal_loses_whole_columns(reference, monkeypatch, capsys):

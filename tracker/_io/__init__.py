@@ -13,6 +13,7 @@ from tracker._io.reports import Reading, read, read_reports, reports_from
 from tracker._io.run_folder import check_run_folder
 from tracker._io.run_writer import RunWriter, write_run
 from tracker._io.skipped import Skipped
+from tracker._io.staging import locked
 from tracker._io.table import Table, guard_text
 from tracker._io.trajectories import read_tracks_and_truth, read_trajectories
 from tracker._io.units import own_units, unit_names
@@ -38,6 +39,7 @@ __all__ = [
     "guard_text",
     "heading_test",
     "is_number",
+    "locked",
     "own_units",
     "parse_numbers",
     "read",

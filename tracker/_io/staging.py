@@ -6,7 +6,7 @@ import os
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,7 +20,8 @@ class Staging:
         self._digests: dict[str, Any] = {}
         folder.mkdir(parents=True, exist_ok=True)
         self.path = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder))
-        self._claim = _claim(self.path)
+        self._lock = contextlib.ExitStack()
+        self._lock.enter_context(locked(self.path))
 
     def __contains__(self, name: str) -> bool:
         return name in self._digests
@@ -60,34 +61,41 @@ class Staging:
 
     def close(self) -> None:
         shutil.rmtree(self.path, ignore_errors=True)
-        if self._claim is not None:
-            os.close(self._claim)
+        self._lock.close()
         with contextlib.suppress(OSError):
             for path in self._made:
                 path.rmdir()  # only if nothing came of the run
 
 
-def _claim(path: Path) -> int | None:
-    """A lock that ends with the process, however that ends. None if it is not to be had."""
+@contextlib.contextmanager
+def locked(folder: Path) -> Iterator[bool]:
+    """Gives whether the system has locks, and raises `BlockingIOError` if another holds this one.
+
+    A lock ends with its process, so a kill leaves none behind.
+    """
     if sys.platform == "win32":
-        return None
+        yield False
+        return
     import fcntl
 
-    handle = None
+    handle, is_held = os.open(folder, os.O_RDONLY), True
     try:
-        handle = os.open(path, os.O_RDONLY)
-        fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except OSError:
-        if handle is not None:
-            os.close(handle)
-        return None
-    return handle
+        try:
+            fcntl.flock(handle, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise
+        except OSError:  # some network file systems have none
+            is_held = False
+        yield is_held
+    finally:
+        os.close(handle)
 
 
 def _remove_if_abandoned(path: Path, names: Sequence[str]) -> None:
     """What a killed run left, unless that holds files of the run before it."""
     with contextlib.suppress(OSError):
         held = {file.name for file in path.iterdir()}
-        if held and held <= set(names) and (claim := _claim(path)) is not None:
-            shutil.rmtree(path, ignore_errors=True)
-            os.close(claim)
+        if held and held <= set(names):
+            with locked(path) as is_abandoned:
+                if is_abandoned:
+                    shutil.rmtree(path)
