@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import chain, combinations_with_replacement, islice
+from itertools import chain, combinations_with_replacement, islice, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,18 +12,18 @@ from tracker._data.arrays import Floats, Ints
 from tracker._data.quantities import QUANTITY_NAMES
 from tracker._data.tables import Reports, Trajectories
 from tracker._io.optional import optional_columns
-from tracker._io.spelling import EXACT, Column, Style, lines
+from tracker._io.spelling import EXACT, FEW_CELLS, Column, Style, lines
 from tracker._io.table import Table, guard_text
 from tracker._models.geodesy import Origin, to_places
 from tracker._settings.setup import AXES, Setup
 
-_CHUNK_CELLS = 100_000
+_CHUNK_ROWS = 100_000
 
 
 def reports_csv(reports: Reports, setup: Setup) -> Iterator[str]:
     """The text of reports.csv, in pieces."""
-    for first in range(0, len(reports) or 1, _CHUNK_CELLS):
-        rows = np.arange(first, min(first + _CHUNK_CELLS, len(reports)))
+    for first in range(0, len(reports) or 1, _CHUNK_ROWS):
+        rows = np.arange(first, min(first + _CHUNK_ROWS, len(reports)))
         yield from islice(_csv(_report_columns(reports.take(rows), setup)), first > 0, None)
 
 
@@ -162,6 +162,7 @@ def _text_cells(texts: list[str]) -> list[str]:
 
 def _csv(columns: dict[str, Column]) -> Iterator[str]:
     yield ",".join(_text_cells(list(columns))) + "\n"
-    count, step = len(next(iter(columns.values())).values), 1 + _CHUNK_CELLS // len(columns)
-    for first in range(0, count, step):
-        yield lines([c._replace(values=c.values[first : first + step]) for c in columns.values()])
+    count = len(next(iter(columns.values())).values)
+    cuts = np.linspace(0, count, count * len(columns) // (2 * FEW_CELLS) + 2, dtype=np.int64)
+    for first, last in pairwise(cuts):
+        yield lines([each._replace(values=each.values[first:last]) for each in columns.values()])

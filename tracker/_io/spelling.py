@@ -4,6 +4,7 @@ A number is scaled to a whole count of its last decimal place, which a kernel sp
 double precision cannot settle so, and those that need an exponent, are left to Python.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -14,6 +15,9 @@ from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.compile import inline, kernel
 
 Bytes = NDArray[np.uint8]
+
+FEW_CELLS = 50_000
+"""Fewer are left to Python too, so that a feed's journal never waits for the compiler."""
 
 _POWERS = np.array([float(10**power) for power in range(23)])  # those that a double holds exactly
 _TENS = 10 ** np.arange(20, dtype=np.uint64)
@@ -42,6 +46,8 @@ class Column(NamedTuple):
 
 def lines(columns: Sequence[Column]) -> str:
     shape = len(columns), len(columns[0].values)
+    if shape[0] * shape[1] < FEW_CELLS:
+        return "".join(",".join(row) + "\n" for row in zip(*map(_printed, columns), strict=True))
     counts, decimals = np.empty(shape, np.int64), np.empty(shape, np.int64)
     texts = [b""]
     for index, column in enumerate(columns):
@@ -50,7 +56,22 @@ def lines(columns: Sequence[Column]) -> str:
     room = _WIDEST * counts.size + np.diff(edges)[counts[decimals == _TEXT]].sum()
     out, pool = np.empty(room, np.uint8), np.frombuffer(b"".join(texts), np.uint8)
     padded = np.array([column.style.kind == "f" for column in columns])
-    return str(out.data[: _spell(counts, decimals, padded, pool, edges, out)], "utf-8", "replace")
+    return str(out.data[: _spell(counts, decimals, padded, pool, edges, out)], "utf-8")
+
+
+def _printed(column: Column) -> list[str]:
+    values, style = column.values.tolist(), column.style
+    if column.texts is not None:
+        return [column.texts[index] for index in values]
+    if style != EXACT:
+        return [f"{value:.{style.digits}{style.kind}}" for value in values]
+    return [_shortest(value) for value in values]
+
+
+def _shortest(value: float) -> str:
+    if value % 1 == 0 and abs(value) < 2**53:
+        return str(int(value))
+    return "" if math.isnan(value) else repr(value)
 
 
 def _cells(column: Column, texts: list[bytes]) -> tuple[Ints, Ints | int]:
@@ -58,7 +79,7 @@ def _cells(column: Column, texts: list[bytes]) -> tuple[Ints, Ints | int]:
     values, style, first = column.values, column.style, len(texts)
     if column.texts is not None:
         used, codes = np.unique(values, return_inverse=True)
-        texts += [column.texts[code].encode(errors="replace") for code in used.tolist()]
+        texts += [column.texts[code].encode() for code in used.tolist()]
         return first + codes, _TEXT
     if values.dtype.kind in "iu":
         return values, 0
@@ -69,11 +90,9 @@ def _cells(column: Column, texts: list[bytes]) -> tuple[Ints, Ints | int]:
     left = np.flatnonzero(~sure)
     counts[left], decimals[left] = 0, _TEXT
     if style == EXACT:
-        left, form = left[~np.isnan(values[left])], b"%r"
-    else:
-        form = f"%.{style.digits}{style.kind}".encode()
+        left = left[~np.isnan(values[left])]
     counts[left] = first + np.arange(len(left))
-    texts += [form % value for value in values[left].tolist()]
+    texts += map(str.encode, _printed(Column(values[left], style)))
     return counts, decimals
 
 

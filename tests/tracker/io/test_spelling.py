@@ -8,10 +8,15 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tracker import InputError
-from tracker._io import heading_test, packed
+from tracker._io import heading_test, packed, spelling
 from tracker._io.content import Content
 from tracker._io.formats import delimited
 from tracker._io.spelling import EXACT, Column, Style, lines
+
+
+@pytest.fixture(params=[0, math.inf], ids=["many", "few"])
+def either_way(request, monkeypatch):
+    monkeypatch.setattr(spelling, "FEW_CELLS", request.param)
 
 
 @pytest.fixture(scope="module")
@@ -27,12 +32,12 @@ def awkward():
 
 
 @pytest.mark.parametrize("form", ["4g", "6g", "7g", "9g", "15g", "3f", "8f"])
-def test_rounded_numbers(awkward, form):
+def test_rounded_numbers(awkward, either_way, form):
     text = lines([Column(awkward, Style(form[-1], int(form[:-1])))])
     assert text.splitlines() == [format(value, f".{form}") for value in awkward.tolist()]
 
 
-def test_exact_numbers(awkward):
+def test_exact_numbers(awkward, either_way):
     expected = [
         "" if math.isnan(v) else str(int(v)) if v.is_integer() and abs(v) < 2**53 else repr(v)
         for v in awkward.tolist()
@@ -40,7 +45,7 @@ def test_exact_numbers(awkward):
     assert lines([Column(awkward, EXACT)]).splitlines() == expected
 
 
-def test_names_and_ids():
+def test_names_and_ids(either_way):
     names = Column(np.array([2, 0, 2]), texts=["Ærø", "unused", "x" * 500])
     ids = Column(np.array([0, -70, 2**63 - 1]))
     assert lines([names, ids]) == f"{'x' * 500},0\nÆrø,-70\n{'x' * 500},{2**63 - 1}\n"
