@@ -7,8 +7,8 @@ from typing import Annotated
 import typer
 
 from crossfix._console import progress_bar, remark
-from crossfix._init import as_settings
-from crossfix._options import FormatName, Headings, Overrides, ReportsFile, Units
+from crossfix._facts import Facts, with_facts
+from crossfix._options import ReportsFile
 
 OutFile = Annotated[Path, typer.Option(metavar="FILE", help="The file to write.")]
 
@@ -20,21 +20,14 @@ class Export(StrEnum):
     parquet = "parquet"
 
 
-def convert(
-    reports: ReportsFile,
-    out: OutFile,
-    format: FormatName = None,
-    units: Units = None,
-    columns: Headings = None,
-    overrides: Overrides = None,
-) -> None:
+@with_facts(places=False)
+def convert(reports: ReportsFile, out: OutFile, facts: Facts) -> None:
     """Write reports of any format as CSV, with our column names and units."""
     from tracker._fitting import recognised
     from tracker._io import Skipped, columns_csv, converted, write_whole
 
     with progress_bar("Reading", quiet=True) as advance:
-        settings = as_settings(columns, None, None, overrides)
-        table, named = recognised(reports, units or (), settings, format, advance)
+        table, named = recognised(reports, facts.units, facts.settings, facts.format, advance)
     skipped = Skipped()
     result = converted(table, named, skipped)
     write_whole(out, columns_csv(result), [reports])

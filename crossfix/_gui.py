@@ -1,22 +1,13 @@
 """The commands `gui` and `demo`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from crossfix._console import announce_compilation, print_figures, progress_bar, remark
-from crossfix._init import as_settings
-from crossfix._options import (
-    FormatName,
-    Headings,
-    Overrides,
-    Places,
-    Positions,
-    Seed,
-    Units,
-    unit_settings,
-)
+from crossfix._facts import Facts, with_facts
+from crossfix._options import Seed, option
 
 if TYPE_CHECKING:
     from gui._model.live.feed import Feed
@@ -24,10 +15,6 @@ if TYPE_CHECKING:
     from gui._model.source import Source
 
 _DEMO_PICTURE = Path("crossfix-demo.png")
-
-
-def _option(metavar: str, text: str) -> Any:
-    return typer.Option(metavar=metavar, help=text)
 
 
 def demo() -> None:
@@ -42,6 +29,7 @@ def demo() -> None:
         _record(Request("demo"), _DEMO_PICTURE, None)
 
 
+@with_facts()
 def gui(
     source: Annotated[
         str,
@@ -51,35 +39,31 @@ def gui(
         ),
     ] = "demo",
     config: Annotated[
-        Path | None, _option("SETUP", "The setup of the reports. With none, one is fitted.")
+        Path | None, option("SETUP", "The setup of the reports. With none, one is fitted.")
     ] = None,
     seed: Seed = 0,
     screenshot: Annotated[
-        Path | None, _option("F.png", "Save a picture of the window, and exit.")
+        Path | None, option("F.png", "Save a picture of the window, and exit.")
     ] = None,
     at: Annotated[
-        float | None, _option("SECONDS", "The time to show or to film from, as in tracks.csv.")
+        float | None, option("SECONDS", "The time to show or to film from, as in tracks.csv.")
     ] = None,
     movie: Annotated[
-        Path | None, _option("F.mp4", "Film the map, as .mp4 or .gif, and exit.")
+        Path | None, option("F.mp4", "Film the map, as .mp4 or .gif, and exit.")
     ] = None,
-    until: Annotated[float | None, _option("SECONDS", "The time at which the movie ends.")] = None,
-    speed: Annotated[float | None, _option("X", "How many times as fast as life to film.")] = None,
+    until: Annotated[float | None, option("SECONDS", "The time at which the movie ends.")] = None,
+    speed: Annotated[float | None, option("X", "How many times as fast as life to film.")] = None,
     background: Annotated[
-        Path | None, _option("PICTURE", "A site plan or a video frame, to put behind the map.")
+        Path | None, option("PICTURE", "A site plan or a video frame, to put behind the map.")
     ] = None,
     out: Annotated[
-        Path | None, _option("DIR", "Where to record a feed. By default, feed-DATE-TIME.")
+        Path | None, option("DIR", "Where to record a feed. By default, feed-DATE-TIME.")
     ] = None,
-    format: FormatName = None,
-    units: Units = None,
-    columns: Headings = None,
-    positions: Positions = None,
-    places: Places = None,
-    overrides: Overrides = None,
+    *,
+    facts: Facts,
 ) -> None:
     """Open the window: see, measure and correct the tracks, and why each was made."""
-    from gui._model.loading import Facts
+    from gui._model import loading
     from gui._model.request import Request
     from gui._platform import has_display
     from tracker import InputError
@@ -94,9 +78,8 @@ def gui(
         )
     if out is not None and not is_live(source):
         raise InputError("--out is for a live feed; the File menu saves any other run")
-    settings = as_settings(columns, positions, places, overrides)
-    facts = Facts(format, units or (), settings + (unit_settings(units) if config else []))
-    request = Request(source, config, seed, facts, at, until, speed, background, out)
+    told = loading.Facts(facts.format, facts.units, facts.settings)
+    request = Request(source, config, seed, told, at, until, speed, background, out)
     if screenshot is not None or movie is not None:
         _record(request, screenshot, movie)
     elif has_display():

@@ -1,20 +1,20 @@
 """The command `replay`, and what `track` does with a feed."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from crossfix._console import announce_compilation, conclude, progress_bar, remark
-from crossfix._init import as_settings
-from crossfix._options import FormatName, Headings, Overrides, ReportsFile, Units, unit_settings
+from crossfix._facts import Facts, with_facts
+from crossfix._options import ReportsFile
 from crossfix._signals import stopping_on_signals
 
 if TYPE_CHECKING:
     from tracker import Setup
 
 
+@with_facts(places=False)
 def replay(
     reports: ReportsFile,
     to: Annotated[
@@ -27,34 +27,28 @@ def replay(
     speed: Annotated[
         float, typer.Option(metavar="X", min=0, help="Times real speed; 0 or inf for flat out.")
     ] = 1.0,
-    format: FormatName = None,
-    units: Units = None,
-    columns: Headings = None,
-    overrides: Overrides = None,
+    *,
+    facts: Facts,
 ) -> None:
     """Play a file of reports to a socket, as a live feed."""
     from tracker import _live
+    from tracker._io import unit_settings
 
-    settings = as_settings(columns, None, None, overrides) + unit_settings(units)
+    settings = facts.settings + unit_settings(facts.units)
     with progress_bar("Playing", quiet=True) as advance:
-        _live.replay(reports, to, speed, remark, format, settings, advance)
+        _live.replay(reports, to, speed, remark, facts.format, settings, advance)
     remark(f"Played {reports} to {to}")
 
 
 def track_feed(
-    source: str,
-    folder: Path,
-    setup: "Setup | None",
-    format: str | None,
-    units: Sequence[str],
-    settings: Sequence[str],
-    reconnect: float,
+    source: str, folder: Path, setup: "Setup | None", facts: Facts, reconnect: float
 ) -> None:
     from crossfix._pictures import Printer
     from tracker._live import LiveRun
 
     printer = Printer()
-    live = LiveRun(source, folder, printer, setup, format, units, settings, False, reconnect)
+    told = setup, facts.format, facts.units, facts.settings
+    live = LiveRun(source, folder, printer, *told, explain=False, reconnect=reconnect)
     printer.on_closed = live.stop
     with stopping_on_signals(live.stop):
         announce_compilation()

@@ -17,33 +17,11 @@ Overrides = Annotated[
     ),
 ]
 OutFolder = Annotated[Path, typer.Option(metavar="DIR", help="The folder to write.")]
-FormatName = Annotated[
-    str | None,
-    typer.Option(
-        metavar="NAME",
-        help="csv, xlsx, parquet, asterix, pcap, ais, sbs or mot. By default, recognised.",
-    ),
-]
 AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 
 
-def _repeated(name: str, metavar: str, text: str) -> Any:
-    return typer.Option(name, metavar=metavar, help=text)
-
-
-Units = Annotated[
-    list[str] | None, _repeated("--unit", "COLUMN=UNIT", "A column's unit, such as range=NM.")
-]
-Headings = Annotated[
-    list[str] | None,
-    _repeated("--column", "KEY=HEADING", "Where the file keeps a column, such as bearing=AZ1."),
-]
-Positions = Annotated[
-    list[str] | None, _repeated("--position", "SENSOR=X,Y[,Z]", "Where a sensor stands, in metres.")
-]
-Places = Annotated[
-    list[str] | None, _repeated("--lat-lon", "SENSOR=LAT,LON", "Where a sensor stands, in degrees.")
-]
+def option(metavar: str, text: str) -> Any:
+    return typer.Option(metavar=metavar, help=text)
 
 
 class Objective(StrEnum):
@@ -61,8 +39,3 @@ class Labels(StrEnum):
     rows = "rows"
     columns = "columns"
     both = "both"
-
-
-def unit_settings(units: list[str] | None) -> list[str]:
-    """`--unit KEY=UNIT` as `--set` would spell it."""
-    return [f"columns.{unit.replace('=', '.unit=', 1)}" for unit in units or ()]

@@ -1,25 +1,15 @@
 """The commands `scenarios`, `run` and `track`."""
 
-from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from crossfix._console import announce_compilation, conclude, print_figures, progress_bar, remark
-from crossfix._init import as_settings, fitted
+from crossfix._facts import Facts, with_facts
+from crossfix._init import fitted
 from crossfix._live import track_feed
-from crossfix._options import (
-    FormatName,
-    Headings,
-    OutFolder,
-    Overrides,
-    Places,
-    Positions,
-    Seed,
-    Units,
-    unit_settings,
-)
+from crossfix._options import OutFolder, Overrides, Seed
 from crossfix._scores import metrics
 from crossfix._signals import unwinding_on_signals
 
@@ -52,6 +42,7 @@ def run(
     _track_into(out, loaded.setup, world.reports, world.truth, seed)
 
 
+@with_facts()
 def track(
     source: Annotated[
         str,
@@ -65,12 +56,8 @@ def track(
         Path | None,
         typer.Option(metavar="SETUP", help="The sensors' setup. By default, one is fitted."),
     ] = None,
-    format: FormatName = None,
-    units: Units = None,
-    columns: Headings = None,
-    positions: Positions = None,
-    places: Places = None,
-    overrides: Overrides = None,
+    *,
+    facts: Facts,
     truth: Annotated[
         Path | None, typer.Option(metavar="FILE", help="True positions to score against.")
     ] = None,
@@ -85,33 +72,30 @@ def track(
 ) -> None:
     """Track a file of reports, or a live feed."""
     from tracker import InputError, load_setup
-    from tracker._io import check_run_folder, read_trajectories
+    from tracker._io import check_run_folder, read_trajectories, unit_settings
     from tracker._live import is_live
 
-    settings, setup = as_settings(columns, positions, places, overrides), None
-    if config is not None:
-        setup = load_setup(config, settings + unit_settings(units))
+    settings = facts.settings + unit_settings(facts.units)
+    setup = None if config is None else load_setup(config, settings)
     if is_live(source):
         if truth is not None:
             raise InputError("--truth needs a file; score a live run afterwards: crossfix score")
-        return track_feed(source, out, setup, format, units or (), settings, reconnect)
+        return track_feed(source, out, setup, facts, reconnect)
     check_run_folder(out)
-    rows, setup, skipped = _read(source, setup, format, units or (), settings)
+    rows, setup, skipped = _read(source, setup, facts)
     known = read_trajectories(truth, setup.origin, setup.dimensions, skipped) if truth else None
     _track_into(out, setup, rows, known, None, skipped)
 
 
-def _read(
-    path: str, setup: "Setup | None", format: str | None, units: Sequence[str], settings: list[str]
-) -> "Reading":
+def _read(path: str, setup: "Setup | None", facts: Facts) -> "Reading":
     """With no setup, one is fitted. The file's cells are not kept."""
     from tracker._io import heading_test, read, read_table
 
     if setup is not None:
         with progress_bar("Reading", quiet=True) as advance:
-            table = read_table(path, heading_test(setup.columns), format, advance)
+            table = read_table(path, heading_test(setup.columns), facts.format, advance)
         return read(table, setup)
-    found, setup = fitted(path, format, units, settings)
+    found, setup = fitted(path, facts)
     remark(found.account)
     return read(found.table, setup)
 

@@ -23,6 +23,7 @@ from PySide6.QtGui import QFontDatabase
 from PySide6.QtWidgets import QApplication
 
 from gui._model.live.feed import Feed
+from gui._model.map.background import checked
 from gui._model.movie import LONGEST, frame_times
 from gui._model.request import Request
 from gui._model.runs.kernels import warm_up
@@ -108,7 +109,8 @@ def _arrange(session: Session, request: Request) -> None:
         session.playback.pause()
         session.playback.seek(request.at)
     if path := request.background:
-        session.sight.set_background(read_background(path, edges_for(session, path)))
+        edges = checked(edges_for(session, path), session.notation)
+        session.sight.set_background(read_background(path, edges))
 
 
 def _leave_threads() -> None:

@@ -27,6 +27,8 @@ class Run:
 
     setup: Setup
     """As given or fitted. It serves for other tables like this one."""
+    assignments: Any
+    """The track of each input row, in order. It is missing for a false alarm."""
     remarks: tuple[str, ...]
     """What was skipped, and what the table could not tell."""
 
@@ -36,6 +38,8 @@ class Run:
         self._model, self._reading, self._outcome = model, reading, outcome
         self.setup = setup.model_copy(update={"origin": reading.setup.origin})
         self.remarks = (*doubts, *reading.remarks, *outcome.remarks)
+        # Now, for it takes the index of the caller's table, which may yet be changed in place.
+        self.assignments = frame_like(model, assignment_columns(outcome.assignments), aligned=True)
 
     @cached_property
     def tracks(self) -> Any:
@@ -46,12 +50,6 @@ class Run:
     def history(self) -> Any:
         """Each track in hindsight: smoothed, and joined where it broke."""
         return frame_like(self._model, track_columns(self._outcome.history, self.setup.origin))
-
-    @cached_property
-    def assignments(self) -> Any:
-        """The track of each input row, in order. It is missing for a false alarm."""
-        columns = assignment_columns(self._outcome.assignments)
-        return frame_like(self._model, columns, aligned=True)
 
     def save(self, folder: StrPath) -> None:
         """Write a run folder, which `crossfix gui` plays."""

@@ -12,6 +12,7 @@ import numpy as np
 from gui._model import words
 from tracker import InputError
 from tracker._data import Floats
+from tracker._io import is_number, parse_numbers, proven_decimal_mark
 
 Style = Literal["count", "day", "calendar"]
 
@@ -103,10 +104,10 @@ class Clock:
             start = self._local(span[0] - 1)
             ahead = (hours - start.hour) * _HOUR + (minutes - start.minute) * 60 + seconds
             return math.floor(span[0] - 1) + (ahead - start.second) % _DAY
-        try:
-            return float(text.removeprefix("frame").removesuffix("s").replace(",", ""))
-        except ValueError:
-            pass
+        count = text.removeprefix("frame").removesuffix("s").strip()
+        if is_number(count):  # commas group thousands where they can, as the window writes them
+            mark = proven_decimal_mark([count]) or "."
+            return float(parse_numbers(np.array([count], "T"), mark)[0])
         try:
             stamp = datetime.fromisoformat(text)
         except ValueError:

@@ -14,7 +14,7 @@ from sim._world import simulate
 from tracker import InputError, Setup, load_setup
 from tracker._data import read_text
 from tracker._fitting import Survey, survey
-from tracker._io import Table, heading_test, read, read_table, read_trajectories
+from tracker._io import Table, heading_test, read, read_table, read_trajectories, unit_settings
 from tracker._settings import read_toml
 
 Progress = Callable[[float], None]
@@ -43,7 +43,7 @@ class Facts:
     overrides: Sequence[str] = ()
 
     def setup(self, config: Path) -> Setup:
-        return load_setup(config, self.overrides)
+        return load_setup(config, [*self.overrides, *unit_settings(self.units)])
 
 
 def lacks_setup(path: Path) -> bool:
@@ -53,12 +53,13 @@ def lacks_setup(path: Path) -> bool:
 
 def is_bare_setup(path: Path) -> bool:
     """Whether this describes sensors, with no world and no reports for them."""
-    if path.suffix.lower() != ".toml" or not path.is_file() or _is_in_run_folder(path):
+    if path.suffix.lower() != ".toml" or not path.is_file():
         return False
     try:
-        return set(data := read_toml(path)) <= set(Setup.model_fields) and "sensor" in data
+        data = read_toml(path)
     except InputError:
         return False
+    return set(data) <= set(Setup.model_fields) and "sensor" in data and not _is_in_run_folder(path)
 
 
 def open_source(
@@ -151,7 +152,7 @@ def _run_folder(folder: Path, config: Path | None, facts: Facts) -> Source:
     source = _recorded(folder / "reports.csv", config or folder / "setup.toml", facts)
     # Under other settings it is another run, of which the corrections say nothing.
     is_own = config is None or config.resolve() == (folder / "setup.toml").resolve()
-    if is_own and not facts.overrides and (folder / "summary.json").exists():
+    if is_own and not (facts.overrides or facts.units) and (folder / "summary.json").exists():
         source.folder, source.corrections = folder, read_saved(folder, len(source.reports))
     return source
 

@@ -1,6 +1,5 @@
 """A tracked run, with its corrections, as a run folder or as a file of tracks."""
 
-import tempfile
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -9,7 +8,7 @@ from gui._model.runs.run import Run
 from gui._model.source import Source
 from tracker import InputError
 from tracker._data import Ints
-from tracker._io import EXPORTS, export, write_run
+from tracker._io import EXPORTS, export, tracks_csv, write_run, write_whole
 
 KINDS = {"csv": ".csv", **EXPORTS}
 """Each format for tracks, with its suffix."""
@@ -39,13 +38,8 @@ class Result:
     def export(self, kind: str, path: Path) -> None:
         table, outcome = self.source.table, corrected(self.run, self.owners)
         inputs = [] if table is None else [table.path]
-        if kind != "csv":
-            export(
-                kind, path, outcome.setup, outcome.history, self.run.reports, self.owners, inputs
-            )
-            return
-        if path.exists() and any(Path(each).exists() and path.samefile(each) for each in inputs):
-            raise InputError(f"{path}: this is the input, so it is kept; name another file")
-        with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=path.parent) as staging:
-            write_run(staging, self.run.reports, outcome)
-            Path(staging, "history.csv").replace(path)
+        if kind == "csv":
+            write_whole(path, tracks_csv(outcome.history, outcome.setup.origin), inputs)
+        else:
+            given = self.run.reports, self.owners, inputs
+            export(kind, path, outcome.setup, outcome.history, *given)

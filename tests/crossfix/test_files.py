@@ -59,3 +59,11 @@ def test_convert_writes_our_names_and_units(crossfix):
     Path("log.csv").write_text("UTC;Range (NM);Azimuth\n00:01:00;2,5;45\n00:01:04;NA;46\n")
     crossfix("convert log.csv --out ours.csv")
     assert Path("ours.csv").read_text() == "time,range,bearing\n60,4630,45\n64,,46\n"
+
+
+def test_a_link_is_written_through(crossfix):
+    Path("log.csv").write_text("time,x,y\n0,1,2\n")
+    Path("real.csv").write_text("old")
+    Path("link.csv").symlink_to("real.csv")
+    crossfix("convert log.csv --out link.csv")
+    assert Path("link.csv").is_symlink() and Path("real.csv").read_text() == "time,x,y\n0,1,2\n"

@@ -78,3 +78,25 @@ def test_a_fitted_setup_serves_a_table_and_its_file(frame, tmp_path):
 def test_bad_tables(reports, cause):
     with pytest.raises(tracker.InputError, match=cause):
         tracker.track(reports, SETUP)
+
+
+@pytest.mark.parametrize(
+    "lacking",
+    [
+        lambda x, gap: np.ma.array(np.where(gap, 9e9, x), mask=gap),
+        lambda x, gap: pd.Series(x, dtype="Float64").mask(gap).astype(object),
+    ],
+)
+def test_a_dicts_columns_may_be_masked_or_bytes(frame, lacking):
+    gap = np.arange(40) == 7
+    table = {"time": frame.time, "x": lacking(frame.x.to_numpy(), gap), "y": frame.y.tolist()}
+    run = tracker.track(table | {"sensor": np.full(40, b"sensor")}, SETUP)
+    assert np.isnan(run.assignments["track"]).nonzero()[0].tolist() == [7, 21]
+    assert "Skipped 1 row" in run.remarks[0]
+
+
+def test_assignments_keep_the_index_that_was_tracked(frame):
+    table = frame.copy()
+    run = tracker.track(table, SETUP)
+    table.index += 100
+    assert run.assignments.index.equals(frame.index)

@@ -3,10 +3,10 @@
 from tracker._io.columns import heading_test
 from tracker._io.convert import converted
 from tracker._io.cost_table import CostTable
-from tracker._io.csv_output import columns_csv
+from tracker._io.csv_output import columns_csv, tracks_csv
 from tracker._io.exports import EXPORTS, export, export_run
 from tracker._io.formats import read_table
-from tracker._io.numbers import is_number, parse_numbers
+from tracker._io.numbers import is_number, parse_numbers, proven_decimal_mark
 from tracker._io.output import write_whole
 from tracker._io.problems import Problem, Tuples, read_problem
 from tracker._io.reports import Reading, read, read_reports, reports_from
@@ -16,7 +16,7 @@ from tracker._io.skipped import Skipped
 from tracker._io.staging import locked
 from tracker._io.table import Table, guard_text
 from tracker._io.trajectories import read_tracks_and_truth, read_trajectories
-from tracker._io.units import own_units, unit_names
+from tracker._io.units import own_units, unit_names, unit_settings
 from tracker._models.geodesy import Places, to_places, to_plane
 from tracker._settings.setup import COLUMN_KEYS
 
@@ -42,6 +42,7 @@ __all__ = [
     "locked",
     "own_units",
     "parse_numbers",
+    "proven_decimal_mark",
     "read",
     "read_problem",
     "read_reports",
@@ -51,7 +52,9 @@ __all__ = [
     "reports_from",
     "to_places",
     "to_plane",
+    "tracks_csv",
     "unit_names",
+    "unit_settings",
     "write_run",
     "write_whole",
 ]

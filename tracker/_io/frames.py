@@ -15,7 +15,7 @@ _NAME = "the table"
 def table_from(frame: Any, path: str = _NAME) -> Table:
     """A caller's table as ours. A pandas index with a name, or of times, is a column."""
     if isinstance(frame, Mapping):
-        columns = {str(name): _from_array(values, name) for name, values in frame.items()}
+        columns = {str(name): _from_values(values, name) for name, values in frame.items()}
         if len({len(values) for values in columns.values()}) > 1:
             raise InputError(f"{path}: its columns differ in length")
     else:
@@ -95,6 +95,22 @@ def _from_series(series: Any) -> NDArray[Any]:
     return _as_cells(series.to_list(), series.is_null().to_list())
 
 
+def _from_values(values: Any, name: object) -> NDArray[Any]:
+    """A dict's column, which may be a library's series, or masked as netCDF gives it."""
+    if not isinstance(values, np.ndarray | list | tuple):
+        import narwhals as nw
+
+        series = nw.from_native(values, series_only=True, pass_through=True)
+        if isinstance(series, nw.Series):
+            return _from_series(series)
+    array = _from_array(values, name)
+    if not np.ma.is_masked(values):
+        return array
+    array = array.astype(np.float64) if array.dtype.kind in "iu" else array.copy()
+    array[values.mask] = {"f": np.nan, "M": np.datetime64("NaT"), "T": ""}[array.dtype.kind]
+    return array
+
+
 def _from_array(values: Any, name: object) -> NDArray[Any]:
     try:
         array = np.asarray(values)
@@ -107,7 +123,7 @@ def _from_array(values: Any, name: object) -> NDArray[Any]:
         return np.where(np.isnat(whole), np.nan, whole.astype(np.int64) / 1e6)
     if array.dtype.kind in "iufM":
         return array
-    cells = array.tolist()
+    cells = [c.decode(errors="replace") if isinstance(c, bytes) else c for c in array.tolist()]
     return _as_cells(cells, [cell is None or cell != cell for cell in cells])
 
 

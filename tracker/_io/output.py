@@ -1,5 +1,6 @@
 """Writing one file whole, or not at all."""
 
+import os
 import tempfile
 from collections.abc import Iterable
 from pathlib import Path
@@ -22,10 +23,11 @@ def write_whole(
         if path.exists() and not path.is_file():  # a pipe or a device, which must stay one
             with path.open("wb") as file:
                 return file.writelines(data)
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=path.parent) as staging:
-            with Path(staging, path.name).open("wb") as file:
+        target = Path(os.path.realpath(path))  # a link must stay one too
+        target.parent.mkdir(parents=True, exist_ok=True)
+        with tempfile.TemporaryDirectory(prefix=".unfinished-", dir=target.parent) as staging:
+            with Path(staging, target.name).open("wb") as file:
                 file.writelines(data)
-            Path(staging, path.name).replace(path)
+            Path(staging, target.name).replace(target)
     except OSError as error:
         raise InputError(f"{path}: cannot write it: {error.strerror}") from error

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
 from typing import Any
 
@@ -104,6 +104,11 @@ def own_units(setup: Setup) -> tuple[str, str]:
     """The units of length and of time in a run: "m", "px" or "µm", and "s" or "frame"."""
     kept = {quantity_of(key): column.unit for key, column in kept_units(setup.columns).items()}
     return kept.get("length") or "m", kept.get("time") or "s"
+
+
+def unit_settings(units: Iterable[str]) -> list[str]:
+    """Each "KEY=UNIT" as an override of a setup."""
+    return [f"columns.{unit.replace('=', '.unit=', 1)}" for unit in units]
 
 
 def unit_names(key: str) -> str:

@@ -14,6 +14,7 @@ from sim._flaws import Extra, Flaw
 from sim._library import build_scenario
 from sim._scenario import ClutterPatch, Scenario, Target, Traffic
 from tracker import InputError, Setup
+from tracker._io import write_whole
 from tracker._settings import (
     ScoreSettings,
     Sensor,
@@ -124,16 +125,8 @@ class Draft:
     def save(self, path: Path) -> None:
         if self.settings is None:
             raise InputError("Mend the marked values before saving.")
-        path = path.resolve()  # so that a link stays a link
-        staging = path.with_name(f".{path.name}.unfinished")
         text = rewritten(self.text, {"format": 1} | self.data)
-        try:
-            staging.write_text(text, encoding="utf-8", newline="")
-            staging.replace(path)
-        except OSError as error:
-            if staging.is_file():
-                staging.unlink()
-            raise InputError(f"{path}: cannot be written: {error.strerror}") from error
+        write_whole(path, [text])
         self._saved, self.text = self.data, text
 
     def _become(self, data: dict[str, Any]) -> None:

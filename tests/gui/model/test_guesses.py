@@ -2,10 +2,14 @@
 
 import numpy as np
 import pytest
+from matplotlib.image import imsave
 
-from gui._model.loading import Facts, open_source
+from gui._app import studio
+from gui._model.loading import Facts, is_bare_setup, open_source
 from gui._model.placing import likely_places
+from gui._model.request import Request
 from gui._model.video import looks_like_video
+from tracker import InputError
 from tracker._fitting import survey
 from tracker._io import read_table
 
@@ -45,3 +49,28 @@ def test_boxes_in_a_video_are_told_from_things_in_metres(tmp_path, row, is_video
     assert looks_like_video(read_table(path)) == is_video
     assert open_source(path).notation.is_pixels == is_video
     assert not open_source(path, facts=Facts(units=["x=m"])).notation.is_pixels
+
+
+def test_units_apply_to_a_setup_that_lies_beside_the_reports(tmp_path):
+    (tmp_path / "log.csv").write_text("time,x,y\n0,1,2\n")
+    (tmp_path / "setup.toml").write_text("[[sensor]]\n")
+    source = open_source(tmp_path / "log.csv", facts=Facts(units=["x=km", "y=km"]))
+    assert source.reports.values[0, :2].tolist() == [1000, 2000]
+
+
+def test_a_run_folders_damaged_setup_is_left_for_opening_to_report(tmp_path):
+    (tmp_path / "reports.csv").write_text("time,x,y\n0,1,2\n")
+    (tmp_path / "setup.toml").write_text("[[sensor")
+    assert not is_bare_setup(tmp_path / "setup.toml")
+    with pytest.raises(InputError, match=r"setup\.toml"):
+        open_source(tmp_path / "setup.toml")
+
+
+def test_a_world_file_in_metres_is_refused_on_a_chart(tmp_path, qapp):
+    (tmp_path / "log.csv").write_text("time,latitude,longitude\n0,50,1\n")
+    (tmp_path / "setup.toml").write_text("[[sensor]]\n")
+    imsave(tmp_path / "site.png", np.zeros((4, 4)))
+    (tmp_path / "site.pgw").write_text("1 0 0 -1 360000 5540000")
+    request = Request(str(tmp_path / "log.csv"), background=tmp_path / "site.png")
+    with pytest.raises(InputError, match="latitudes"), studio(request.open(), request):
+        pass

@@ -54,6 +54,13 @@ def test_frames_read_differently_and_can_be_typed_back(first, step):
     assert typed == pytest.approx(times, abs=step / 2)
 
 
+@pytest.mark.parametrize(
+    ("text", "time"), [("12,5", 12.5), ("1,250", 1250), ("1,250.5 s", 1250.5), ("frame 7", 7)]
+)
+def test_a_typed_comma_marks_decimals_unless_it_can_group(text, time):
+    assert Clock().parse(text, (0, 2000)) == time
+
+
 @pytest.mark.parametrize("scale", [800, 1500, 4000])
 def test_towns_are_on_land_and_straits_are_not(scale):
     land = [Outline(each) for each in Coast(DENMARK).shapes(view(scale))[0].outlines if len(each)]

@@ -5,6 +5,7 @@ from collections import Counter
 from datetime import UTC, datetime
 
 import numpy as np
+import openpyxl
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
@@ -12,7 +13,7 @@ from hypothesis import strategies as st
 from tracker import InputError, Setup
 from tracker._fitting import survey
 from tracker._io import read, read_problem, read_table
-from tracker._io.formats import FORMATS
+from tracker._io.formats import FORMATS, workbook
 
 NAMES = ("asterix", "pcap", "pcapng", "xlsx", "parquet", "ais", "sbs", "mot")
 MAY = datetime(2024, 5, 6, tzinfo=UTC).timestamp()
@@ -227,3 +228,16 @@ def test_a_log_that_has_been_through_a_spreadsheet(decoded, samples, name, resav
     lines = samples[name].decode().splitlines()
     found = decoded(*(resave(line.split(",")) for line in lines))
     np.testing.assert_equal(found, decoded(*lines))
+
+
+def test_a_sheet_is_as_large_as_its_last_column_makes_it(tmp_path, monkeypatch):
+    book = openpyxl.Workbook()
+    for row in [("time", "x", "y"), *((n, n, n) for n in range(9))]:
+        book.active.append(row)
+    book.active["AB1"] = "note"
+    book.save(path := tmp_path / "wide.xlsx")
+    monkeypatch.setattr(workbook, "_MOST_CELLS", 10 * 28)
+    assert len(read_table(path)) == 9
+    monkeypatch.setattr(workbook, "_MOST_CELLS", 10 * 28 - 1)
+    with pytest.raises(InputError, match="too many cells"):
+        read_table(path)

@@ -60,11 +60,16 @@ def _check_size(content: Content) -> None:
         if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
             raise InputError(f"{content.path}: larger than {MAX_FILE_BYTES / 1e6:,g} MB unpacked")
         for name in (name for name in archive.namelist() if name.startswith("xl/worksheets/")):
-            rows = letters = 0
+            rows, letters = 0, set()
             for cell in _CELL.finditer(archive.read(name)):
-                rows, letters = max(rows, int(cell[2])), max(letters, len(cell[1]))
-            if rows * 26**letters > _MOST_CELLS:
+                rows = max(rows, int(cell[2]))
+                letters.add(cell[1])
+            if rows * max(map(_column_number, letters), default=0) > _MOST_CELLS:
                 raise InputError(f"{content.path}: a sheet spans too many cells; save it as CSV")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
 def _known_headings(rows: list[list[Any]], is_heading: Callable[[str], bool] | None) -> int:
