@@ -181,3 +181,11 @@ def test_truth_is_sorted_and_takes_usual_names(saved):
 def test_a_target_is_in_one_place_at_a_time(saved):
     with pytest.raises(InputError, match=r"line 3.*already has a row at this time"):
         read_trajectories(saved("time,target,x,y\n0,a,1,2\n0,a,3,4\n"))
+
+
+def test_zero_bytes_that_a_power_cut_leaves(tmp_path):
+    (path := tmp_path / "log.csv").write_bytes(b"time,x,y\n0,1,2\n" + bytes(500))
+    assert read_table(path).cells.tolist() == [["0", "1", "2"]]
+    path.write_bytes(path.read_bytes() + b"9,1,2\n")
+    with pytest.raises(InputError, match="line 3: a zero byte"):
+        read_table(path)

@@ -54,7 +54,22 @@ def read(content: Content) -> Table:
     row of words just above the numbers, if there is one. Empty rows, comments and repeats of
     the header are not data.
     """
-    return read_text(decode_text(content.data, content.path), content)
+    return read_text(_decoded(content), content)
+
+
+def _decoded(content: Content) -> str:
+    """A power cut leaves a log padded with zero bytes, or with a hole of them."""
+    try:
+        return decode_text(content.data, content.path)
+    except InputError:
+        sound, _, rest = content.data.partition(b"\0")
+        if b"\n" not in sound:
+            raise
+    text = decode_text(sound, content.path)
+    if rest.strip(b"\0"):
+        line = text.count("\n") + 1
+        raise InputError(f"{content.path}, line {line}: a zero byte; this is damaged, or not text")
+    return text
 
 
 def read_text(text: str, content: Content) -> Table:
