@@ -22,9 +22,14 @@ def rival_setup(setup: Setup, overrides: str) -> Setup:
     data = setup.model_dump(mode="json", exclude_unset=True, exclude_none=True)
     rival = validate(Setup, apply_overrides(data, changes), "The right side")
     if _measures(rival) != _measures(setup):
-        raise InputError("Both sides track the same reports, so each sensor must measure the same.")
+        raise InputError(
+            "Both sides track the same reports, so each sensor must keep its name, and measure "
+            "the same."
+        )
     return rival
 
 
 def _measures(setup: Setup) -> tuple[int, list[tuple[str, ...]]]:
-    return setup.dimensions, [sensor.measures(setup.dimensions) for sensor in setup.sensor]
+    return setup.dimensions, [
+        (each.name, *each.measures(setup.dimensions)) for each in setup.sensor
+    ]

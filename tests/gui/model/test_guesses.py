@@ -8,8 +8,9 @@ from gui._app import studio
 from gui._model.loading import Facts, is_bare_setup, open_source
 from gui._model.placing import likely_places
 from gui._model.request import Request
+from gui._model.runs.rival import rival_setup
 from gui._model.video import looks_like_video
-from tracker import InputError
+from tracker import InputError, Setup
 from tracker._fitting import survey
 from tracker._io import read_table
 
@@ -74,3 +75,8 @@ def test_a_world_file_in_metres_is_refused_on_a_chart(tmp_path, qapp):
     request = Request(str(tmp_path / "log.csv"), background=tmp_path / "site.png")
     with pytest.raises(InputError, match="latitudes"), studio(request.open(), request):
         pass
+
+
+def test_a_comparison_cannot_rename_a_sensor():
+    with pytest.raises(InputError, match="keep its name"):
+        rival_setup(Setup(sensor=[{"name": "radar"}]), "sensor.radar.name=other")
