@@ -30,6 +30,5 @@ def rival_setup(setup: Setup, overrides: str) -> Setup:
 
 
 def _measures(setup: Setup) -> tuple[int, list[tuple[str, ...]]]:
-    return setup.dimensions, [
-        (each.name, *each.measures(setup.dimensions)) for each in setup.sensor
-    ]
+    dims = setup.dimensions
+    return dims, [(sensor.name, *sensor.measures(dims)) for sensor in setup.sensor]
