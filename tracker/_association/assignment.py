@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._multi._solve import Method, solve
-from tracker._association.marginals import NOBODY, AssignmentProblem, probabilities
+from tracker._association.marginals import NOBODY, AssignmentProblem, probabilities, victims
+from tracker._association.prices import priced_probabilities
 from tracker._association.pruning import survivors
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.compile import kernel
@@ -29,7 +30,7 @@ class Association(NamedTuple):
 
     chosen: Bools
     probability: Floats
-    rival: Ints  # the one other tree, by name, whose reports it wants; or 0
+    rival: Ints  # the other tree, by name, whose reports it wants most; or 0
 
     def take(self, rows: Ints) -> "Association":
         return Association(self.chosen[rows], self.probability[rows], self.rival[rows])
@@ -52,31 +53,47 @@ def _number_through(reports: Indices, sizes: Ints, out: Indices) -> None:
 
 
 def associate(
-    scored: ScoredHypotheses, sizes: list[int], ghosts: bool, solver: Method, tuning: Pruning
+    scored: ScoredHypotheses,
+    sizes: list[int],
+    price: Floats | None,
+    solver: Method,
+    tuning: Pruning,
 ) -> tuple[Association, Ints, SolverReport]:
-    """Solve the window. Also returns the hypotheses worth keeping."""
+    """Solve the window. Also returns the hypotheses worth keeping.
+
+    Where ghosts can last, each report has a `price`, which is brought up to date.
+    """
     tree, reports, score, existence, grace = scored
-    trees = Groups.find(tree)
+    trees, numbered, count = Groups.find(tree), number_through(reports, sizes), len(score)
     # No hypothesis that is worse than "all false" can be part of the best set.
-    hopeful = (score > 0).nonzero()[0]
+    hopes = score > 0
+    if price is not None:
+        probability = priced_probabilities(trees, numbered, score, sizes, price, tuning)
+        hopes &= probability > tuning.hopeless
+    hopeful = hopes.nonzero()[0]
     tuples = np.empty((len(hopeful), 1 + len(sizes)), np.int32)
     tuples[:, 0], tuples[:, 1:] = trees.of[hopeful], reports.take(hopeful, axis=0)
     solution = solve(tuples, -score[hopeful], solver)
 
     winner, owner = np.empty(trees.total, np.int64), np.empty(sum(sizes) + 1, np.int64)
-    problem = AssignmentProblem(trees, number_through(reports, sizes), score, winner, owner)
-    count = len(score)
-    found = Association(np.zeros(count, np.bool_), np.empty(count), np.zeros(count, np.int64))
-    _enter_winners(hopeful[solution.chosen], problem, found.chosen)
-    victim = probabilities(problem, tuning.negligible, found.probability)
-    _name_rivals(tree, trees.start, victim, found.rival)
+    problem, chosen = (
+        AssignmentProblem(trees, numbered, score, winner, owner),
+        np.zeros(count, np.bool_),
+    )
+    _enter_winners(hopeful[solution.chosen], problem, chosen)
+    rival = np.empty(count, np.int64)
+    _name_rivals(tree, problem, rival)
+    if price is None:
+        probability = probabilities(problem, victims(problem), tuning.negligible)
 
     near = hopeful[solution.reduced < tuning.near_winner]
+    largest = tuning.largest_tree if price is None else count
     keep, overloaded = survivors(
-        problem, found.probability, victim, near, existence, grace, ghosts, max(sizes), tuning
+        problem, probability, near, existence, grace, largest, max(sizes), tuning
     )
     bounds = solution.cost, solution.lower_bound, solution.history
-    return found, keep, SolverReport(count, solution.clusters, *bounds, overloaded)
+    report = SolverReport(count, solution.clusters, *bounds, overloaded)
+    return Association(chosen, probability, rival), keep, report
 
 
 @kernel
@@ -92,7 +109,13 @@ def _enter_winners(winners: Ints, problem: AssignmentProblem, chosen: Bools) -> 
 
 
 @kernel
-def _name_rivals(tree: Ints, start: Ints, victim: Ints, rival: Ints) -> None:
-    for row in range(len(victim)):
-        if victim[row] >= 0:
-            rival[row] = tree[start[victim[row]]]
+def _name_rivals(tree: Ints, problem: AssignmentProblem, rival: Ints) -> None:
+    """Each hypothesis's majority vote, by Boyer and Moore's method."""
+    for row, own in enumerate(problem.trees.of):
+        leader, lead = NOBODY, 0
+        for report in problem.reports[row]:
+            owner = problem.owner[report] if report >= 0 else NOBODY
+            if owner != NOBODY and owner != own:
+                leader = leader if lead else owner
+                lead += 1 if owner == leader else -1
+        rival[row] = tree[problem.trees.start[leader]] if lead else 0

@@ -40,11 +40,29 @@ class _Tally(NamedTuple):
     fallback: Floats  # scratch, (frames,)
 
 
-def probabilities(problem: AssignmentProblem, negligible: float, out: Floats) -> Ints:
-    """Find each hypothesis's probability. Returns the one tree that it robs, NOBODY or SEVERAL."""
+def victims(problem: AssignmentProblem) -> Ints:
+    """For each hypothesis the one other tree whose winner it robs, NOBODY or SEVERAL."""
+    victim = np.empty(len(problem.score), np.int64)
+    _name_victims(problem, victim)
+    return victim
+
+
+@kernel
+def _name_victims(problem: AssignmentProblem, out: Ints) -> None:
+    for row, tree in enumerate(problem.trees.of):
+        victim = NOBODY
+        for report in problem.reports[row]:
+            owner = problem.owner[report] if report >= 0 else NOBODY
+            if owner != NOBODY and owner != tree and owner != victim:
+                victim = owner if victim == NOBODY else SEVERAL
+        out[row] = victim
+
+
+def probabilities(problem: AssignmentProblem, victim: Ints, negligible: float) -> Floats:
     (count, frames), trees = problem.reports.shape, problem.trees
+    out = np.empty(count)
     tally = _Tally(
-        np.empty(count, np.int64),
+        victim,
         np.empty(count),
         np.empty(trees.total),
         np.zeros(count),
@@ -53,7 +71,7 @@ def probabilities(problem: AssignmentProblem, negligible: float, out: Floats) ->
         np.empty(frames),
     )
     _sum_up(problem, tally, negligible, out)
-    return tally.victim
+    return out
 
 
 @kernel
@@ -92,13 +110,9 @@ def _set_odds(problem: AssignmentProblem, tally: _Tally) -> None:
         best = problem.score[winner] if winner >= 0 else 0.0
         peaceful = math.exp(-best)
         for row in rows:
-            count = _find_victims(problem, row, tally.victims)
-            tally.victim[row] = (
-                NOBODY if count == 0 else tally.victims[0] if count == 1 else SEVERAL
-            )
-            cap = GREATEST_LOG_ODDS if count == 0 else 600.0
+            cap = GREATEST_LOG_ODDS if tally.victim[row] == NOBODY else 600.0
             tally.odds[row] = math.exp(min(problem.score[row] - best, cap))
-            if count == 0:
+            if tally.victim[row] == NOBODY:
                 peaceful += tally.odds[row]
         for row in rows:
             tally.odds[row] /= peaceful

@@ -1,9 +1,9 @@
 """How the tracker's hot loops are compiled."""
 
-from assign._compile import Function, compiled, inline, leaf
+from assign._compile import Function, compiled, inline, leaf, unsigned
 from tracker._data.arrays import Floats
 
-__all__ = ["dimensions", "inline", "kernel", "leaf"]
+__all__ = ["dimensions", "inline", "kernel", "leaf", "unsigned"]
 
 
 def kernel(function: Function) -> Function:

@@ -66,6 +66,9 @@ def admit(model: Model, state: State, column: WindowFrame, elapsed: float) -> St
         frames=state.frames + 1,
         window=(*state.window, column),
         ledger=state.ledger.admit(len(column.points)),
+        price=np.concatenate([state.price, np.zeros(len(column.points))])
+        if model.wary
+        else state.price,
         recent=recent,
         birth_model=birth_model,
     )

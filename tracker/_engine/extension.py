@@ -112,12 +112,9 @@ class Extension:
     def associate(self) -> tuple[State, Association, Ints, SolverReport]:
         """Solve the window: the state with the hypotheses worth keeping, and their rows here."""
         model, state = self.model, self.state
+        price = state.price if model.wary else None
         association, keep, solver = associate(
-            self.scored,
-            state.sizes,
-            model.has_ghosts and state.lines_cross,
-            model.settings.solver,
-            model.tuning.pruning,
+            self.scored, state.sizes, price, model.settings.solver, model.tuning.pruning
         )
         association = association.take(keep)
         solver = replace(solver, overloaded=True) if self.crowded else solver
@@ -140,7 +137,7 @@ class Extension:
             scans=state.window[-1].scans,
             motion=state.motion,
             speed_variance=state.birth_model.speed_variance,
-            fading=math.exp(-1 / (tuning.rescue.fit_rounds * state.frames_a_round(self.model))),
+            fading=math.exp(-1 / (tuning.clutter.fit_rounds * state.frames_a_round(self.model))),
             travelled=tuning.confirmation.travelled,
         )
         return realise(

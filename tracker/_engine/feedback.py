@@ -5,7 +5,6 @@ import numpy as np
 from tracker._association.testimony import Testimony
 from tracker._association.traits import FIT, HEIGHT, LEASH, START_X
 from tracker._data.arrays import Bools, Indices, Ints
-from tracker._data.groups import find
 from tracker._data.quantities import RANGE
 from tracker._engine.extension import Extension
 from tracker._engine.state import State, WindowFrame
@@ -64,7 +63,7 @@ def learn_from_oldest(model: Model, state: State, chosen: Bools) -> State:
     true[hypotheses.reports[chosen & strong & (sure | (hypotheses.existence > 0.5)), 0]] = True
     if model.settings.min_speed:  # fixed echoes fade and last in their own way
         sure &= hypotheses.traits[:, LEASH] == 0
-    true, gaps = true[:-1], hypotheses.gaps[_above_suspicion(model, state, sure.nonzero()[0]), 0]
+    true, gaps = true[:-1], hypotheses.gaps[sure, 0]
     return _settle(model, state, column, true, gaps)
 
 
@@ -109,23 +108,10 @@ def _settle(
     return state._replace(counts=state.counts_with(sensor, counts), sensors=sensors)
 
 
-def _above_suspicion(model: Model, state: State, rows: Ints) -> Ints:
-    """Those of some winners that may teach. Ghosts would teach a model that forgives ghosts."""
-    if not (model.wary and len(rows) > 1):
-        return rows
-    fit = state.hypotheses.traits[rows, FIT]
-    return rows[fit >= np.sort(fit)[int(model.tuning.rescue.unheard * len(fit))]]
-
-
 def _calibrate(model: Model, state: State, roster: Roster) -> State:
     """The state, with what the confirmed tracks now say of motion, noise and offsets."""
     tuning, estimates = model.tuning.calibration, roster.estimates
     heard = sampled(roster.names * ((roster.ids > 0) | roster.real), tuning)
-    if model.wary:
-        heard = heard[
-            find(_above_suspicion(model, state, estimates.winner[heard]), estimates.winner[heard])
-            >= 0
-        ]
     reports = state.hypotheses.reports.take(estimates.winner[heard], axis=0)
     calibration = state.calibration.counting(int(np.count_nonzero(reports[:, -1] >= 0)))
     if not calibration.is_listening:

@@ -62,8 +62,8 @@ def register_sensors(model: Model, state: State, scan: Scan) -> State:
         values, least = trials[np.argmin(costs)], min(costs)
     if values is before:
         return state
-    hypotheses = associate_afresh(model, moved(values), window)[0].hypotheses
-    return moved(values)._replace(hypotheses=hypotheses)
+    again = associate_afresh(model, moved(values), window)[0]
+    return moved(values)._replace(hypotheses=again.hypotheses, price=again.price)
 
 
 def _starved(model: Model, state: State) -> np.ndarray:

@@ -6,7 +6,7 @@ from tracker._association.assignment import Association
 from tracker._data.arrays import Bools, Ints
 from tracker._engine.feedback import learn_from_oldest
 from tracker._engine.state import State
-from tracker._management.merging import merge
+from tracker._management.merging import clones, merge
 from tracker._management.n_scan import prune_oldest, prune_to_confirmed
 from tracker._models.model import Model
 
@@ -19,7 +19,13 @@ def slide(model: Model, state: State, association: Association) -> State:
     if len(state.window) == model.window:
         standing = association._replace(probability=association.probability * keep)
         agreeing, holder = prune_oldest(hypotheses, standing, state.sizes[0])
-        keep &= agreeing
+        if model.wary:
+            # The frame's price stands in for its decisions, which ghosts may have made.
+            paid = np.append(state.price[: len(holder)], 0.0)[hypotheses.reports[:, 0]]
+            keep &= ~clones(hypotheses, state.sizes, model.tuning.merging)
+            state = state._replace(hypotheses=hypotheses._replace(score=hypotheses.score - paid))
+        else:
+            keep &= agreeing
         state = _retire_oldest(model, state, association.chosen, keep, holder)
     hypotheses = (
         merge(state.hypotheses, keep, model.tuning.merging)
@@ -32,14 +38,10 @@ def slide(model: Model, state: State, association: Association) -> State:
 def _retire_oldest(model: Model, state: State, chosen: Bools, keep: Bools, holder: Ints) -> State:
     hypotheses = state.hypotheses
     state = learn_from_oldest(model, state, chosen)
-    past = state.past
-    if kept := model.past_frames:
-        scans, holders = (*past.scans, state.scans[0]), (*past.holders, holder)
-        past = past._replace(scans=scans[-kept:], holders=holders[-kept:])
     reports, gaps = hypotheses.reports[:, 1:].copy(), hypotheses.gaps[:, 1:].copy()
     return state._replace(
         window=state.window[1:],
-        past=past,
+        price=state.price[len(holder) :],
         hypotheses=hypotheses._replace(reports=reports, gaps=gaps),
         ledger=state.ledger.retire(state.scans[0].batch.number, holder, hypotheses.tree[keep]),
     )

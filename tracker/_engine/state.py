@@ -9,7 +9,7 @@ import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.scoring import Recent
-from tracker._data.arrays import Floats, Ints
+from tracker._data.arrays import Floats
 from tracker._data.batch import Scan
 from tracker._data.picture import Frame
 from tracker._learning.birth_model import BirthModel
@@ -43,15 +43,6 @@ class Watch(NamedTuple):
     busy: float = 0.0  # its usual number of reports a scan
 
 
-class Past(NamedTuple):
-    """Where there are ghosts: the frames that have left the window, to look at again."""
-
-    scans: tuple[Scan, ...] = ()
-    holders: tuple[Ints, ...] = ()  # the tree of each report
-    last_look: int = 0  # the round in which that was last done
-    rest: int = 0  # rounds until the next
-
-
 class State(NamedTuple):
     time: float
     admitted: float
@@ -78,7 +69,8 @@ class State(NamedTuple):
     """Whether lines of bearing can place targets by themselves, and so make ghosts."""
     evidence: float = 0.0
     """ln of the likelihood of all the reports so far. Setups can be compared by it."""
-    past: Past = Past()
+    price: Floats = np.empty(0)
+    """Of each report in the window, where there are ghosts."""
 
     @property
     def sizes(self) -> list[int]:
@@ -120,7 +112,7 @@ class State(NamedTuple):
             roster=Roster.empty(self.sensors.origin.shape[1]),
             watch=(Watch(),) * sensors,
             recent=_NO_LOOKS,
-            past=Past(),
+            price=np.empty(0),
         )
 
     @classmethod

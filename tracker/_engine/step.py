@@ -13,7 +13,6 @@ from tracker._engine.feedback import learn
 from tracker._engine.learned import Learned, bearing_bias
 from tracker._engine.registration import register_sensors
 from tracker._engine.repeats import without_copies
-from tracker._engine.rescue import rescue
 from tracker._engine.sliding import slide
 from tracker._engine.state import State
 from tracker._engine.warm_start import warm_start
@@ -71,5 +70,4 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
         bearing_bias=bearing_bias(model, state.sensors),
         explanation=explain(extension, keep, association, state) if explained else None,
     )
-    state = slide(model, state, association)
-    return rescue(model, state) if model.past_frames else state, picture
+    return slide(model, state, association), picture

@@ -49,7 +49,9 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
     )
     again = associate_afresh(model, informed, state.scans)[0]
     birth_model = state.birth_model._replace(present_at_start=present)
-    return state._replace(hypotheses=again.hypotheses, recent=again.recent, birth_model=birth_model)
+    return state._replace(
+        hypotheses=again.hypotheses, price=again.price, recent=again.recent, birth_model=birth_model
+    )
 
 
 def _correct_clutter(model: Model, state: State, scan: Scan) -> State:

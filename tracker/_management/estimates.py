@@ -54,7 +54,7 @@ def estimate(hypotheses: Hypotheses, association: Association, tuning: Confirmat
     count, trees = len(winner), Index.of(hypotheses.tree[winner])
     moments = np.zeros((count, size)), np.zeros((count, size, size))
     out = Estimates(winner, *moments, np.zeros(count), np.zeros(count), trees)
-    scratch = np.empty((count, size)), np.empty(size), np.empty((size, size))
+    scratch = np.zeros(count), np.empty((count, size)), np.empty(size), np.empty((size, size))
     _average(hypotheses, association, tuning, *scratch, out)
     return out
 
@@ -64,6 +64,7 @@ def _average(
     hypotheses: Hypotheses,
     association: Association,
     tuning: Confirmation,
+    mass: Floats,
     best: Floats,
     mean: Floats,
     covariance: Floats,
@@ -77,7 +78,7 @@ def _average(
             out.sigma[to] += covariance[i, i] / dims
     for row, tree in enumerate(hypotheses.tree):
         weight = association.probability[row] * hypotheses.existence[row] + 1e-300
-        if not (weight > tuning.faint or association.chosen[row]):
+        if not (association.probability[row] > tuning.faint or association.chosen[row]):
             continue
         to = look_up(out.trees, tree)
         to = look_up(out.trees, association.rival[row]) if to < 0 else to
@@ -90,12 +91,17 @@ def _average(
             distance2 += mean[i] ** 2 * (i < dims)
         if distance2 <= tuning.same_place**2 * out.sigma[to]:
             out.existence[to] += weight
+            mass[to] += association.probability[row]
             for i in range(2 * dims):
                 out.mean[to, i] += weight * mean[i]
                 for j in range(2 * dims):
                     out.covariance[to, i, j] += weight * (covariance[i, j] + mean[i] * mean[j])
     for to in range(len(best)):
         _centre(best[to], out, to)
+        doubt, power = max(1 - mass[to], 0.0), 0.0
+        for report in hypotheses.reports[out.winner[to]]:
+            power += tuning.boldness * (report >= 0)
+        out.existence[to] *= (1 - doubt ** max(power, 1.0) + 1e-300) / (1 - doubt + 1e-300)
 
 
 @inline

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tracker._association.assignment import number_through
 from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.compile import inline, kernel
@@ -76,3 +77,25 @@ def _merge(
                     existence[major] = (existence[major] + odds * existence[minor]) / (1 + odds)
                     score[major] += np.log1p(odds)
                     keep[minor] = False
+
+
+def clones(hypotheses: Hypotheses, sizes: list[int], tuning: Merging) -> Bools:
+    """The hypotheses of losing trees that have come to follow a winner's target."""
+    reports, trees = number_through(hypotheses.reports, sizes), Groups.find(hypotheses.tree)
+    winners, owner = hypotheses.leading.nonzero()[0], np.zeros(sum(sizes) + 1, np.int64) - 1
+    owner[reports[winners]], owner[-1] = winners[:, None], -1
+    found = (trees.sum(hypotheses.leading) == 0)[trees.of]
+    _keep_clones(reports, owner, tuning, found)
+    return found
+
+
+@kernel
+def _keep_clones(reports: Indices, owner: Ints, tuning: Merging, found: Bools) -> None:
+    for row, own in enumerate(reports):
+        count = most = 0
+        for report in own if found[row] else own[:0]:
+            count, shared = count + (report >= 0), 0
+            for other in own:
+                shared += owner[other] == owner[report] >= 0
+            most = max(most, shared)
+        found[row] &= most >= max(tuning.shared * count, tuning.grown * len(own))

@@ -66,9 +66,8 @@ class Model:
             self.sensors.origin, [True] * len(setup.sensor)
         )
         """Whether ghosts can last. All tracks are then forgiven less."""
-        sought = wary and all(sensor.kind == "bearing" for sensor in setup.sensor)
-        self.past_frames = tuning.rescue.rounds * self.frames_a_round * sought
-        """Kept, to seek out ghosts. A sensor that gives places makes that needless."""
+        if wary:
+            self.tuning = tuning.among_ghosts()
         self.hiding = np.multiply(tuning.misses.hiding, tuning.misses.crossing if wary else 1.0)
         """As assumed until gaps have been counted."""
 

@@ -159,17 +159,16 @@ class Pruning(NamedTuple):
     """The existence at which a chosen track is given up: it would hardly win a report again."""
     near_winner: float = 3.0
     """A track keeps rivals of a reduced cost below this: a chain of swaps may let them win."""
-    challengers: int = 3
-    """Among ghosts, a birth keeps so many hypotheses whoever holds their reports, since true
-    tracks can only replace ghosts all at once."""
-    weakest_challenger: float = -6.0
-    """The score below which such a hypothesis is no better than a fresh birth."""
     spared: float = 2e-4
     """The rank of hypotheses kept for those reasons: above `negligible`, but the first to go."""
     largest_tree: int = 60
     """Hypotheses of one track. It bounds the marginals' work, which grows with its square."""
-    largest_among_ghosts: int = 180
-    """The same where there are lines of bearing, which cross in many more ways."""
+    most_sweeps: int = 20
+    """Over the window, to find the reports' prices. The next frame goes on from them."""
+    price_tolerance: float = 0.05
+    """The largest change of a price at which they have settled."""
+    hopeless: float = 1e-3
+    """The probability at those prices below which a hypothesis is kept from the solver."""
     room: int = 20_000
     """Hypotheses in the window, so that a hopeless setup cannot stall a run."""
     room_per_report: int = 15
@@ -183,6 +182,10 @@ class Merging(NamedTuple):
     """Of their variance: Gaussians half a sigma apart sum to nearly one Gaussian."""
     variance_ratio: float = 3.0
     """A wide and a narrow Gaussian on one spot are still two stories."""
+    shared: float = 0.7
+    """Of its reports, shared with one winner, that make a clone. A ghost shares at most half."""
+    grown: float = 0.4
+    """And of the window: a younger hypothesis may yet turn out to be another target."""
 
 
 class Confirmation(NamedTuple):
@@ -209,6 +212,8 @@ class Confirmation(NamedTuple):
     shadowed: float = -0.1
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
+    boldness: float = 0.0
+    """The doubt about a track is raised to the power of so much for each of its reports."""
     faint: float = 1e-3
     """Hypotheses less probable than this cannot move an estimate."""
     same_place: float = 6.0
@@ -241,6 +246,8 @@ class ClutterPrior(NamedTuple):
     """Clutter changes with the weather and the view."""
     remembered_alarms: float = 20.0
     """Where alarms are rare, so many are remembered, for a rate good to a quarter."""
+    fit_rounds: int = 5
+    """A track's fit is the score that it has gained in about so many rounds."""
     standing_out: float = 5.0
     """The fit below which a track's reports count as clutter. In a patch that the map does not
     know yet, false tracks would otherwise hide the very alarms that disprove them."""
@@ -394,34 +401,15 @@ class Registration(NamedTuple):
     """Later, only a sensor that gives tracks less than this share of its due is searched."""
 
 
-class Rescue(NamedTuple):
-    """Escaping from ghosts."""
+class Ghosts(NamedTuple):
+    """Where fixed lines cross, and probabilities come from the reports' prices."""
 
-    fit_rounds: int = 5
-    """A track's fit is the score that it has gained in about so many rounds."""
-    starts: int = 2
-    """Frames whose reports start the fresh tracks. Few targets are missed in both."""
-    beam: int = 300
-    """Hypotheses that each keeps, enough to hold the true one until it stands out."""
-    narrowing: float = 0.5
-    """The factor on that with each round from the third on, as the chance ghosts fall away."""
-    beam_depth: float = 9.0
-    """How much less they may score than its best: about two misses."""
-    rounds: int = 5
-    """Tracked afresh, besides the window: enough for a new track to pay off its birth."""
-    unheard: float = 0.5
-    """The share of tracks, those that fit worst, from which nothing is learned of the sensors."""
-    first: int = 4
-    """The round of the first attempt. Until then, ghosts fit as well as targets."""
-    calm: int = 12
-    """The factor on the wait after an attempt that found the same tracks. Any other failure
-    doubles it."""
-    wait: int = 4
-    """Rounds until the next attempt, after one that replaced tracks."""
-    plain: float = 0.75
-    """Of the better fresh tracks' score. A ghost lives on two sensors of three."""
-    convincing: float = 4.0
-    """The gain in fit that chance seldom gives a second attempt at the same targets."""
+    negligible: float = 1e-3
+    """In place of pruning's. It holds the true tracks among forty targets' ghosts."""
+    usual_birth: float = 3e-2
+    """In step with that."""
+    boldness: float = 0.45
+    """In place of confirmation's. The more lines a track has, the more rivals are overrated."""
 
 
 class Mending(NamedTuple):
@@ -468,8 +456,18 @@ class Tuning(NamedTuple):
     attributes: AttributePrior = AttributePrior()
     calibration: Calibrating = Calibrating()
     registration: Registration = Registration()
-    rescue: Rescue = Rescue()
+    ghosts: Ghosts = Ghosts()
     mending: Mending = Mending()
+
+    def among_ghosts(self) -> "Tuning":
+        """Prices make a rival about as probable as the square root of what it is."""
+        ghosts = self.ghosts
+        return self._replace(
+            pruning=self.pruning._replace(
+                negligible=ghosts.negligible, usual_birth=ghosts.usual_birth
+            ),
+            confirmation=self.confirmation._replace(boldness=ghosts.boldness),
+        )
 
 
 TUNING = Tuning()
