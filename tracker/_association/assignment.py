@@ -61,7 +61,7 @@ def associate(
 ) -> tuple[Association, Ints, SolverReport]:
     """Solve the window. Also returns the hypotheses worth keeping.
 
-    Where ghosts can last, each report has a `price`, which is brought up to date.
+    If each report has a `price`, that is brought up to date, and gives the probabilities.
     """
     tree, reports, score, existence, grace = scored
     trees, numbered, count = Groups.find(tree), number_through(reports, sizes), len(score)

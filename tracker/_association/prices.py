@@ -1,4 +1,4 @@
-"""How probable each hypothesis is where lines cross, and the best set may be far from the truth.
+"""How probable each hypothesis is among ghosts or in a crowd, where the best set may be far off.
 
 Ghosts share out the lines of targets, and only all the targets together can take those back. No
 sum over the sets near the solver's best one sees that. Here each report has a price u ≥ 0 in
@@ -15,13 +15,20 @@ import math
 
 import numpy as np
 
+from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.compile import inline, kernel, unsigned
 from tracker._data.groups import Groups
-from tracker._settings.tuning import Pruning
+from tracker._settings.tuning import Pricing, Pruning
 
 # So that a hypothesis far behind can still come back when the prices change.
 LEAST_WEIGHT = 1e-200
+
+
+def is_crowded(hypotheses: Hypotheses, tuning: Pricing) -> bool:
+    trees = Groups.find(hypotheses.tree)
+    sizes = np.diff(trees.start)[trees.of[hypotheses.leading]]
+    return bool(sizes.sum() > tuning.crowded * len(sizes))
 
 
 def priced_probabilities(

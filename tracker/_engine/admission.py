@@ -66,9 +66,7 @@ def admit(model: Model, state: State, column: WindowFrame, elapsed: float) -> St
         frames=state.frames + 1,
         window=(*state.window, column),
         ledger=state.ledger.admit(len(column.points)),
-        price=np.concatenate([state.price, np.zeros(len(column.points))])
-        if model.wary
-        else state.price,
+        price=np.concatenate([state.price, np.zeros(len(column.points))]),
         recent=recent,
         birth_model=birth_model,
     )

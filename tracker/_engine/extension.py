@@ -9,6 +9,7 @@ from tracker._association.assignment import Association, ScoredHypotheses, assoc
 from tracker._association.by_products import by_products
 from tracker._association.gating import Gatekeeper
 from tracker._association.hypotheses import Hypotheses
+from tracker._association.prices import is_crowded
 from tracker._association.scoring import Background, Look, continuations
 from tracker._association.traits import NAME
 from tracker._data.arrays import Bools, Floats, Ints
@@ -27,7 +28,10 @@ class Extension:
     """All the hypotheses through a new frame, scored. Only those kept are given states."""
 
     def __init__(self, model: Model, before: State, scan: Scan) -> None:
-        self.model, self.scan, time, tuning = model, scan, scan.time, model.tuning
+        self.model, self.scan, time = model, scan, scan.time
+        self.priced = model.wary or is_crowded(before.hypotheses, model.tuning.pricing)
+        """Whether probabilities come from the reports' prices, and not from the best set."""
+        self.tuning = tuning = model.priced_tuning if self.priced else model.tuning
         state, column = attend(model, before, scan)
         elapsed = model.bounded(time - before.admitted)
         self.state = state = admit(model, state, column, elapsed)
@@ -55,8 +59,8 @@ class Extension:
         self.branches = branches = continuations(
             predicted, pairings, self.sensors, scan.batch, background, self.attributes, look
         )
-        rivals = (background.clutter + background.extra) / self.attributes.vacancy
-        self.births = births = self._births(rivals)
+        named = state.counts[scan.sensor].attributes.birth_odds(scan.batch, self.attributes)
+        self.births = births = self._births((background.clutter + background.extra) / named)
 
         parent, grown = branches.parent, len(branches.parent)
         reports = np.empty((grown + len(births.report), len(state.window)), np.int32)
@@ -105,16 +109,14 @@ class Extension:
             reach = self.model.reach(scan.sensor, seen, self.sensors.origin)
         intensity, speeds = state.birth_model.intensity, state.birth_model.speed_variance
         expected = BirthIntensity(intensity.volume, speeds, state.recent, reach)
-        return birth_hypotheses(
-            self.sensors, scan, rivals, expected, intensity.at, self.model.tuning
-        )
+        return birth_hypotheses(self.sensors, scan, rivals, expected, intensity.at, self.tuning)
 
     def associate(self) -> tuple[State, Association, Ints, SolverReport]:
         """Solve the window: the state with the hypotheses worth keeping, and their rows here."""
         model, state = self.model, self.state
-        price = state.price if model.wary else None
+        price = state.price if self.priced else None
         association, keep, solver = associate(
-            self.scored, state.sizes, price, model.settings.solver, model.tuning.pruning
+            self.scored, state.sizes, price, model.settings.solver, self.tuning.pruning
         )
         association = association.take(keep)
         solver = replace(solver, overloaded=True) if self.crowded else solver

@@ -79,7 +79,7 @@ def learn_from_witness(
     """The state, with what a witness's frame teaches. For each tree, its leader and its line."""
     true = np.zeros(len(column.points) + 1, np.bool_)
     true[testimony.line[state.hypotheses.track[rows] > 0]] = True
-    state = _settle(model, state, column, true[:-1], testimony.gap)
+    state = _settle(model, state, column, true[:-1], testimony.gap.astype(np.int32))
     heard = sampled(roster.ids, model.tuning.calibration)
     lines = lines[state.hypotheses.leading[rows]][heard]
     calibration = state.calibration.counting(int(np.count_nonzero(lines >= 0)))
@@ -88,9 +88,7 @@ def learn_from_witness(
     return state._replace(calibration=calibration)
 
 
-def _settle(
-    model: Model, state: State, column: WindowFrame, true: Bools, gaps: Indices | Ints
-) -> State:
+def _settle(model: Model, state: State, column: WindowFrame, true: Bools, gaps: Indices) -> State:
     """With which of a frame's reports are targets', and the misses before some of those."""
     sensor, sensors = column.scan.sensor, state.sensors
     counts = state.counts[sensor]

@@ -70,7 +70,7 @@ class State(NamedTuple):
     evidence: float = 0.0
     """ln of the likelihood of all the reports so far. Setups can be compared by it."""
     price: Floats = np.empty(0)
-    """Of each report in the window, where there are ghosts."""
+    """Of each report in the window, as last found."""
 
     @property
     def sizes(self) -> list[int]:

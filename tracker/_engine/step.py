@@ -54,7 +54,7 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
     before = warm_start(model, before, scan)
     extension = Extension(model, before, scan)
     state, association, keep, solver = extension.associate()
-    estimates = estimate(state.hypotheses, association, model.tuning.confirmation)
+    estimates = estimate(state.hypotheses, association, extension.tuning.confirmation)
     ledger, roster, assignments = confirm(
         model, state.hypotheses, state.ledger, estimates, state.scans, state.sensors
     )

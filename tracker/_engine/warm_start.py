@@ -27,11 +27,10 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
     rounds, part = divmod(state.frames + 1, state.frames_a_round(model))
     if part or rounds > tuning.warm_rounds or not 0 < state.frames == len(state.window):
         return state
-    trial, association, _, _ = Extension(model, state, scan).associate()
-    estimates, birth_model = (
-        estimate(trial.hypotheses, association, model.tuning.confirmation),
-        trial.birth_model,
-    )
+    extension = Extension(model, state, scan)
+    trial, association, _, _ = extension.associate()
+    estimates = estimate(trial.hypotheses, association, extension.tuning.confirmation)
+    birth_model = trial.birth_model
     if not len(estimates.winner):
         return state
 

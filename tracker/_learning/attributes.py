@@ -32,6 +32,7 @@ class AttributeModel(NamedTuple):
     sizes: Floats  # (n, 2): the latest
     changes: Floats  # (n, 2): how the latest differed from their targets'
     tuning: AttributePrior
+    new_names: int = 0  # the last so many were first heard in the latest frame with any
 
     @classmethod
     def prior(cls, tuning: AttributePrior) -> AttributeModel:
@@ -48,7 +49,8 @@ class AttributeModel(NamedTuple):
             changed["scores"] = np.append(self.scores, scores)[-most:]
         if len(names := batch.identity[batch.identity > 0]):
             new = find(self.names.astype(np.int64), names.astype(np.int64)) < 0
-            changed["names"] = np.append(self.names, np.unique(names[new]))[-most:]
+            changed["new_names"] = len(names := np.unique(names[new]))
+            changed["names"] = np.append(self.names, names)[-most:]
         if len(sizes := batch.size[~np.isnan(batch.size[:, 0])]):
             changed["sizes"] = np.concatenate([self.sizes, sizes])[-most:]
         return self._replace(**changed) if changed else self
@@ -86,6 +88,14 @@ class AttributeModel(NamedTuple):
             false, true = _shares(self.named + 1)
             odds = odds * (true / false)[(batch.identity > 0).astype(np.int64)]
         return odds
+
+    def birth_odds(self, batch: Batch, worth: Attributes) -> Floats:
+        """A name that was heard before, and that no track has, is of a target that has none."""
+        if not len(self.names):
+            return worth.vacancy
+        known = self.names[: max(len(self.names) - self.new_names, 0)].astype(np.int64)
+        heard = find(known, batch.identity.astype(np.int64)) >= 0
+        return worth.vacancy * (1 + heard * worth.vacancy**2 * worth.names)
 
     def worth(self, batch: Batch, hypotheses: Hypotheses) -> Attributes:
         """What the kernels need to weigh a frame's identities and boxes."""

@@ -118,7 +118,7 @@ def _judge(
         )
         roster.identities[to] = traits[NAME] * (traits[TRUST] > tuning.trusted)
         if roster.ids[to]:
-            held = _is_held(hypotheses.records[row], sensors, time)
+            held = existence > tuning.held and _is_held(hypotheses.records[row], sensors, time)
             roster.real[to] = existence > tuning.shown * (hypotheses.existence[row] if held else 1)
         else:
             # A named target is shown however vague its place, for it is known to be there.

@@ -66,8 +66,7 @@ class Model:
             self.sensors.origin, [True] * len(setup.sensor)
         )
         """Whether ghosts can last. All tracks are then forgiven less."""
-        if wary:
-            self.tuning = tuning.among_ghosts()
+        self.priced_tuning = tuning.at_prices()
         self.hiding = np.multiply(tuning.misses.hiding, tuning.misses.crossing if wary else 1.0)
         """As assumed until gaps have been counted."""
 

@@ -195,6 +195,8 @@ class Confirmation(NamedTuple):
     """The existence at which a track is first shown; above `shown`, so that it does not flicker."""
     shown: float = 0.6
     """By GOSPA, showing a track pays once it is a little more likely there than not."""
+    held: float = 0.05
+    """The same while one sensor has it, and others have missed it: the next look will tell."""
     located: float = 0.1
     """A track of bearings alone is a place, not a line, at a sigma of this share of its range."""
     coarsely_located: float = 1.5
@@ -264,9 +266,9 @@ class BirthPrior(NamedTuple):
     """The same for a free reporter, which may pause for long."""
     events: float = 3.0
     """The assumed rates weigh as much as so many births or endings: they are rough guesses."""
-    remembered: float = 200.0
-    """Births or endings, for a rate good to 7%."""
-    quietest: float = 0.2
+    remembered: float = 20.0
+    """Births or endings, for a rate good to a fifth. Traffic comes and goes in waves."""
+    quietest: float = 0.6
     """The share of an assumed rate that is still expected after a long lull."""
     speeds: float = 5.0
     """The setup's `max_speed` weighs as much as so many tracks in new targets' velocities."""
@@ -290,7 +292,7 @@ class MissPrior(NamedTuple):
     detections: float = 150.0
     """The setup's detection probability weighs as much as so many reports. The first sure tracks
     are the lucky ones, and would raise it."""
-    reports: float = 30.0
+    reports: float = 8.0
     """The same for the assumed occlusion."""
     hiding: tuple[float, ...] = (5e-4, 2e-3, 3e-4, 3e-5)
     """That a target hides for each of the spells: rare, but likelier than a new target there."""
@@ -401,13 +403,13 @@ class Registration(NamedTuple):
     """Later, only a sensor that gives tracks less than this share of its due is searched."""
 
 
-class Ghosts(NamedTuple):
-    """Where fixed lines cross, and probabilities come from the reports' prices."""
+class Pricing(NamedTuple):
+    """Where fixed lines cross, and in crowds, probabilities come from the reports' prices."""
 
-    negligible: float = 1e-3
-    """In place of pruning's. It holds the true tracks among forty targets' ghosts."""
-    usual_birth: float = 3e-2
-    """In step with that."""
+    crowded: float = 12.0
+    """Hypotheses for each track, from which chains of swaps matter. A lone track has about five."""
+    coarser: float = 12.0
+    """The factor on pruning's limits. It holds the true tracks among forty targets' ghosts."""
     boldness: float = 0.45
     """In place of confirmation's. The more lines a track has, the more rivals are overrated."""
 
@@ -429,6 +431,16 @@ class Mending(NamedTuple):
     """Times that two tracks hand a target to each other, before they are one. Once is a break."""
     together: float = 40.0
     """Sigmas within which they do so. It is wide, since the turns are the evidence."""
+    lost: float = 4.5
+    """Periods without a report, after which a track is cut, and must be joined again."""
+    loyalty: float = 4.0
+    """ln of the odds for the live tracker's link across that gap: it knew more of the rivals."""
+    dividing: float = 1.4
+    """The factor by which seeming divisions must plainly outnumber seeming fusions."""
+    mirrored: float = 1.6
+    """Of a track's leap: how near to its mirror image a new track starts, in a division."""
+    longest_leap: float = 3.0
+    """Of the median leap, where targets divide. A Gaussian one is longer once in 500."""
     namings: int = 3
     """Reports with one identity that make a track by themselves: it is not misread so often."""
     adoptions: int = 3
@@ -456,17 +468,16 @@ class Tuning(NamedTuple):
     attributes: AttributePrior = AttributePrior()
     calibration: Calibrating = Calibrating()
     registration: Registration = Registration()
-    ghosts: Ghosts = Ghosts()
+    pricing: Pricing = Pricing()
     mending: Mending = Mending()
 
-    def among_ghosts(self) -> "Tuning":
+    def at_prices(self) -> "Tuning":
         """Prices make a rival about as probable as the square root of what it is."""
-        ghosts = self.ghosts
+        factor, pruning = self.pricing.coarser, self.pruning
+        negligible, usual_birth = factor * pruning.negligible, factor * pruning.usual_birth
         return self._replace(
-            pruning=self.pruning._replace(
-                negligible=ghosts.negligible, usual_birth=ghosts.usual_birth
-            ),
-            confirmation=self.confirmation._replace(boldness=ghosts.boldness),
+            pruning=pruning._replace(negligible=negligible, usual_birth=usual_birth),
+            confirmation=self.confirmation._replace(boldness=self.pricing.boldness),
         )
 
 

@@ -61,7 +61,7 @@ def test_probabilities_are_exact_for_two_tracks_contesting_reports(seed, frames)
     reports = np.repeat([[-1], [0], [1]] * 2, frames, axis=1).astype(np.int32)
     score = 40 + rng.normal([0, 6, 5, 0, 5, 6], 1.5)
     scored = ScoredHypotheses(np.repeat([1, 2], 3), reports, score, np.ones(6), np.zeros(6))
-    association, keep, solver = associate(scored, [2] * frames, False, "auto", TUNING.pruning)
+    association, keep, solver = associate(scored, [2] * frames, None, "auto", TUNING.pruning)
 
     pairs = [(a, b) for a, b in product(range(3), range(3, 6)) if a == 0 or a != b - 3]
     weights = np.exp([score[a] + score[b] for a, b in pairs])

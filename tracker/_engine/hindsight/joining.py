@@ -19,15 +19,21 @@ from tracker._models.sensors import SPELLS
 NAMESAKES = 50.0
 
 
-def joins(record: Record, paths: Paths, names: Ints) -> dict[int, int]:
-    """For each later piece of a broken track, the id of its first. `names` are by id."""
+def joins(record: Record, paths: Paths, names: Ints, cut: dict[int, int]) -> dict[int, int]:
+    """For each later piece of a broken track, the id of its first.
+
+    `names` are by id. `cut` gives the piece before, for those that the live tracker had linked.
+    """
     from scipy.sparse import coo_array
 
     starts, ends = paths.ends
     model, name = record.learned.model, names[starts.track]
-    before, after = _candidates(record, starts, ends, name)
+    linked = np.searchsorted(starts.track, [list(cut.values()), list(cut)])
+    before, after = _candidates(record, starts, ends, name, linked)
     end, start = ends.take(before), starts.take(after)
     worth = _log_odds(record.learned, end, start) + _log_likeness(record, paths, before, after)
+    loyal = np.isin(before * len(name) + after, linked[0] * len(name) + linked[1])
+    worth += model.tuning.mending.loyalty * loyal
 
     dims, gap = model.dimensions, start.time - end.time
     distance = np.linalg.norm((start.mean - end.mean)[:, :dims], axis=1)
@@ -56,8 +62,10 @@ def joins(record: Record, paths: Paths, names: Ints) -> dict[int, int]:
     return {ids[piece]: ids[head] for piece, head in enumerate(first) if piece != head}
 
 
-def _candidates(record: Record, starts: Paths, ends: Paths, name: Ints) -> tuple[Ints, Ints]:
-    """Pairs of an end and a later start: those near in space and time, and those of one name."""
+def _candidates(
+    record: Record, starts: Paths, ends: Paths, name: Ints, linked: Ints
+) -> tuple[Ints, Ints]:
+    """Pairs of an end and a later start: those near in space and time, of one name, or `linked`."""
     from scipy.spatial import KDTree
 
     model, count = record.learned.model, len(name)
@@ -70,10 +78,9 @@ def _candidates(record: Record, starts: Paths, ends: Paths, name: Ints) -> tuple
     after = KDTree(points[0]).query(points[1], nearest)[1].ravel()
     order = np.lexsort((starts.time, name))
     namesakes = (name[order[1:]] == name[order[:-1]]) & (name[order[1:]] > 0)
-    before = np.append(np.arange(count).repeat(nearest), order[:-1][namesakes])
-    before, after = np.divmod(
-        np.unique(before * count + np.append(after, order[1:][namesakes])), count
-    )
+    before = np.concatenate([np.arange(count).repeat(nearest), order[:-1][namesakes], linked[0]])
+    after = np.concatenate([after, order[1:][namesakes], linked[1]])
+    before, after = np.divmod(np.unique(before * count + after), count)
     later = starts.time[after] > ends.time[before]
     return before[later], after[later]
 

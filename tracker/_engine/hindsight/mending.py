@@ -5,6 +5,7 @@ import numpy as np
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Groups, find
 from tracker._engine.hindsight.adoption import adopt
+from tracker._engine.hindsight.cutting import after_divisions, after_long_gaps, cut
 from tracker._engine.hindsight.doubles import doubles
 from tracker._engine.hindsight.joining import joins
 from tracker._engine.hindsight.paths import Paths, Record, smoothed
@@ -19,19 +20,28 @@ def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, 
     owners = _with_unheard_names(record, owners, real, issued)
     if not owners.any():
         return owners, {}
-    paths = smoothed(record, owners)
-    joined: dict[int, int] = {}
-    for mending in (doubles, joins):
-        found = mending(record, paths, names_by_id(batch.identity, owners))
-        joined = {later: found.get(first, first) for later, first in joined.items()} | found
-        heads = np.arange(owners.max() + 1)
-        heads[list(found)] = list(found.values())
-        owners, paths = heads[owners], paths._replace(track=heads[paths.track])
-        paths = paths.take(np.lexsort((paths.time, paths.track)))
+    paths, issued = smoothed(record, owners), max(issued, owners.max())
+    joined = doubles(record, paths, names_by_id(batch.identity, owners))
+    paths = paths.renamed(joined)
+    rows = after_long_gaps(record, paths)
+    paths, broken = cut(paths, rows, issued)
+    owners = paths.owners(len(owners))
+    if broken:
+        pieces = np.isin(paths.track, [*broken, *broken.values()])
+        again = smoothed(record, owners * np.isin(owners, paths.track[pieces]))
+        paths.mean[pieces], paths.covariance[pieces] = again.mean, again.covariance
+    found = joins(record, paths, names_by_id(batch.identity, owners), broken)
+    joined = {later: found.get(first, first) for later, first in joined.items()}
+    joined |= {later: first for later, first in found.items() if later not in broken}
+    paths = paths.renamed(found)
+    owners = paths.owners(len(owners))
     if model.settings.min_speed:
         fixed = _never_moved(record, paths)
         owners = np.where(np.isin(owners, fixed), 0, owners)
         paths = paths.take(~np.isin(paths.track, fixed))
+
+    if len(rows := after_divisions(record, paths)):
+        return cut(paths, rows, issued + len(broken))[0].owners(len(owners)), joined
 
     names = names_by_id(batch.identity, owners)
     for _ in range(model.tuning.mending.adoptions):

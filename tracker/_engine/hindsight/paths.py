@@ -63,6 +63,21 @@ class Paths(NamedTuple):
     def take(self, rows: np.ndarray) -> Paths:
         return Paths._make(column[rows] for column in self)
 
+    def renamed(self, ids: dict[int, int]) -> Paths:
+        """With other ids for some tracks, which may so become one."""
+        if not ids:
+            return self
+        heads = np.arange(self.track.max() + 1)
+        heads[list(ids)] = list(ids.values())
+        track = heads[self.track]
+        return self._replace(track=track).take(np.lexsort((self.time, track)))
+
+    def owners(self, reports: int) -> Ints:
+        """For each of so many reports, its track or 0."""
+        owners = np.zeros(reports, np.int64)
+        owners[self.report] = self.track
+        return owners
+
     @property
     def ends(self) -> tuple[Paths, Paths]:
         """Each track's first row, and its last."""
