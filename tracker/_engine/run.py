@@ -35,7 +35,7 @@ def _steps(model: Model, reports: Reports, explain: bool) -> Iterator[Step]:
     def idle() -> bool:
         return state.is_idle
 
-    for scan, rows, output in frames(model, model.batch(reports), idle):
+    for scan, rows, output in frames(model, reports, idle):
         state, picture = advance(model, state, scan, explain)
         done += len(rows)
         seconds, learned = perf_counter() - started, Learned.of(model, state)

@@ -5,9 +5,10 @@ import numpy as np
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Groups
 from tracker._data.quantities import BEARING
+from tracker._data.threads import joined, side_by_side
 from tracker._engine.hindsight.joining import log_student
-from tracker._engine.hindsight.paths import Paths, Record
-from tracker._filters.initiation import initiate
+from tracker._engine.hindsight.paths import Paths, Record, parts
+from tracker._filters.initiation import Initiations, initiate
 from tracker._models.motion import ROUGH, STEADY
 from tracker._models.sensors import FREE, SNAPSHOT
 
@@ -23,7 +24,7 @@ def adopt(record: Record, paths: Paths, owners: Ints, orphans: Bools, names: Int
     for sensor, geometry in enumerate(record.learned.model.geometries):
         rows = (orphans & (record.batch.sensor == sensor)).nonzero()[0]
         if len(rows) and geometry.quantities[0] != BEARING:
-            offers.append(_by_place(record, paths, rows, sensor))
+            offers += _by_place(record, paths, rows, sensor)
     reports, tracks, odds = map(np.concatenate, zip(*offers, strict=True))
     identity = record.batch.identity[reports]
     good = (odds > 0) & ((identity == 0) | (names[tracks] == 0) | (identity == names[tracks]))
@@ -80,37 +81,54 @@ def beside_gaps(record: Record, paths: Paths, sensor: int) -> Ints:
     return (~(unbroken[1:] & unbroken[:-1])).nonzero()[0]
 
 
-def _by_place(record: Record, paths: Paths, rows: Ints, sensor: int) -> tuple[Ints, Ints, Floats]:
+def _by_place(
+    record: Record, paths: Paths, rows: Ints, sensor: int
+) -> list[tuple[Ints, Ints, Floats]]:
     """Reports, the tracks near them, and ln of the odds that each is that track's."""
     from scipy.spatial import KDTree
 
     learned, model = record.learned, record.learned.model
-    batch, dims, motion = record.batch.take(rows), model.dimensions, learned.motion
-    born = initiate(learned.sensors, sensor, batch, 1.0, model.tuning.initiation)
-    period, detection = learned.sensors.period[sensor], learned.sensors.detection[sensor]
+    batch, dims = record.batch, model.dimensions
+    births = []
+    for part in parts(rows):
+        born = initiate(learned.sensors, sensor, batch.take(part), 1.0, model.tuning.initiation)
+        births.append(born._replace(report=part[born.report]))
+    born, period = joined(births), learned.sensors.period[sensor]
+    del births
     pace = np.linalg.norm(paths.mean[:, dims:], axis=1).mean() + record.sigma[rows].mean() / period
     points = np.column_stack([born.position, pace * batch.time[born.report]])
-    tree, state = KDTree(points, balanced_tree=False), beside_gaps(record, paths, sensor)
-    points = np.column_stack([paths.mean[state, :dims], pace * paths.time[state]])
-    which = tree.query(points, NEIGHBOURS, distance_upper_bound=10 * pace * period)[1]
-    state, which = state[(which < tree.n).nonzero()[0]], which[which < tree.n]
+    tree, ends = KDTree(points, balanced_tree=False), paths.ends
 
-    report, near = born.report[which], paths.take(state)
-    starts, ends = paths.ends
-    piece, time = np.searchsorted(starts.track, near.track), batch.time[report]
+    def offers(state: Ints) -> tuple[Ints, Ints, Floats]:
+        points = np.column_stack([paths.mean[state, :dims], pace * paths.time[state]])
+        which = tree.query(points, NEIGHBOURS, distance_upper_bound=10 * pace * period)[1]
+        near = paths.take(state[(which < tree.n).nonzero()[0]])
+        found = Initiations._make(column[which[which < tree.n]] for column in born)
+        odds = _log_odds(record, sensor, found, near, *ends)
+        return found.report[odds > 0], near.track[odds > 0], odds[odds > 0]
+
+    return side_by_side(offers, parts(beside_gaps(record, paths, sensor)))
+
+
+def _log_odds(
+    record: Record, sensor: int, born: Initiations, near: Paths, starts: Paths, ends: Paths
+) -> Floats:
+    """That each report is the track's of the state beside it, and not false."""
+    learned, model = record.learned, record.learned.model
+    batch, dims, motion = record.batch.take(born.report), model.dimensions, learned.motion
+    period, detection = learned.sensors.period[sensor], learned.sensors.detection[sensor]
+    piece, time = np.searchsorted(starts.track, near.track), batch.time
     dt = (time - near.time)[:, None, None]
     transition = np.eye(dims, 2 * dims) + dt * np.eye(dims, 2 * dims, dims)
-    spread = transition @ near.covariance @ transition.mT + born.covariance[which]
-    residual = born.position[which] - (transition @ near.mean[..., None])[..., 0]
+    spread = transition @ near.covariance @ transition.mT + born.covariance
+    residual = born.position - (transition @ near.mean[..., None])[..., 0]
     noise = motion.process_noise[0] * (
         motion.share[[STEADY, ROUGH]] @ motion.noise[[STEADY, ROUGH]]
     )
     drift = noise * np.abs(dt) ** 3 / 3 + motion.share @ motion.diffusion * np.abs(dt)
     smear = near.mean[:, dims:, None] * near.mean[:, None, dims:]
     spread += drift * np.eye(dims) + learned.sensors.time_variance[sensor] * smear
-    density = log_student(residual, spread, model.tuning.mending.freedoms) + np.log(
-        born.volume[which]
-    )
+    density = log_student(residual, spread, model.tuning.mending.freedoms) + np.log(born.volume)
 
     counts = learned.counts[sensor]
     size = learned.sensors.size[sensor]
@@ -120,11 +138,11 @@ def _by_place(record: Record, paths: Paths, rows: Ints, sensor: int) -> tuple[In
     )
     box = counts.clutter.intensity.box
     unplaced = np.prod(np.diff(box[dims:])) if len(box) > dims else 1.0
-    odds = density - np.log(unplaced * clutter / counts.attributes.target_odds(batch))[report]
+    odds = density - np.log(unplaced * clutter / counts.attributes.target_odds(batch))
     # Within its life a track that takes a report is spared a miss; before it, it pays for some.
     early = np.maximum(starts.time[piece] - time, 0.0) / period
     misses = np.where(early > 0, np.maximum(early - 1, 0.0), -1.0)
     if learned.sensors.timing[sensor] != SNAPSHOT:
         misses = misses.clip(0.0)
     odds += np.log(detection) + misses * np.log(max(1 - detection, 0.1))
-    return rows[report], near.track, np.where(time < ends.time[piece], odds, -1.0)
+    return np.where(time < ends.time[piece], odds, -1.0)

@@ -8,7 +8,7 @@ import numpy as np
 from tracker._data.arrays import Floats, Ints
 from tracker._data.groups import Groups
 from tracker._data.tables import Trajectories
-from tracker._engine.hindsight.paths import Record, smoothed
+from tracker._engine.hindsight.paths import Paths, Record, smoothed
 
 # Tracks are taken together up to about so many reports and output times.
 GROUP_ROWS = 100_000
@@ -17,16 +17,22 @@ GROUP_ROWS = 100_000
 def history(record: Record, owners: Ints, times: Floats) -> Iterator[Trajectories]:
     """One table or more, each of whole tracks and in order of time, with ever higher ids."""
     dims = record.learned.model.dimensions
-    for rows in _groups(owners, record.batch.time, times):
-        own = record._replace(
-            batch=record.batch.take(rows), place=record.place[rows], sigma=record.sigma[rows]
-        )
-        paths = smoothed(own, owners[rows], times)
+    for paths in by_groups(record, owners, times):
         rows = paths.asked.nonzero()[0]
         rows = rows[np.argsort(paths.time[rows], kind="stable")]
         mean, covariance = paths.mean[rows], paths.covariance[rows, :dims, :dims]
         states = mean[:, :dims], mean[:, dims:], covariance
         yield Trajectories(paths.time[rows], paths.track[rows], *states, np.ones(len(rows)))
+
+
+def by_groups(record: Record, owners: Ints, times: Floats) -> Iterator[Paths]:
+    """As `smoothed`, in parts."""
+    for rows in _groups(owners, record.batch.time, times):
+        own = record._replace(
+            batch=record.batch.take(rows), place=record.place[rows], sigma=record.sigma[rows]
+        )
+        paths = smoothed(own, owners[rows], times)
+        yield paths._replace(report=np.append(rows, -1)[paths.report])
 
 
 def _groups(owners: Ints, reported: Floats, times: Floats) -> list[Ints]:

@@ -2,13 +2,15 @@
 
 import numpy as np
 
+from tracker._data import threads
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Groups, find
 from tracker._engine.hindsight.adoption import adopt
 from tracker._engine.hindsight.cutting import after_divisions, after_long_gaps, cut
 from tracker._engine.hindsight.doubles import doubles
+from tracker._engine.hindsight.history import by_groups
 from tracker._engine.hindsight.joining import joins
-from tracker._engine.hindsight.paths import Paths, Record, smoothed
+from tracker._engine.hindsight.paths import Paths, Record
 
 
 def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, dict[int, int]]:
@@ -20,7 +22,7 @@ def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, 
     owners = _with_unheard_names(record, owners, real, issued)
     if not owners.any():
         return owners, {}
-    paths, issued = smoothed(record, owners), max(issued, owners.max())
+    paths, issued = _smoothed(record, owners), max(issued, owners.max())
     joined = doubles(record, paths, names_by_id(batch.identity, owners))
     paths = paths.renamed(joined)
     rows = after_long_gaps(record, paths)
@@ -28,7 +30,7 @@ def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, 
     owners = paths.owners(len(owners))
     if broken:
         pieces = np.isin(paths.track, [*broken, *broken.values()])
-        again = smoothed(record, owners * np.isin(owners, paths.track[pieces]))
+        again = _smoothed(record, owners * np.isin(owners, paths.track[pieces]))
         paths.mean[pieces], paths.covariance[pieces] = again.mean, again.covariance
     found = joins(record, paths, names_by_id(batch.identity, owners), broken)
     joined = {later: found.get(first, first) for later, first in joined.items()}
@@ -48,8 +50,12 @@ def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, 
         if not len(paths.track):
             break
         before, owners = owners, adopt(record, paths, owners, real & (owners == 0), names)
-        paths = smoothed(record, owners * np.isin(owners, owners[owners != before]))
+        paths = _smoothed(record, owners * np.isin(owners, owners[owners != before]))
     return owners, joined
+
+
+def _smoothed(record: Record, owners: Ints) -> Paths:
+    return threads.joined(list(by_groups(record, owners, np.empty(0))))
 
 
 def names_by_id(identities: Floats, owners: Ints) -> Ints:

@@ -18,6 +18,12 @@ from tracker._filters.smoother import Follower, Trails, smooth
 
 # Tracks are smoothed about so many rows at a time, to bound the memory.
 CHUNK = 10_000
+_PART = 10_000
+
+
+def parts(rows: Ints) -> list[Ints]:
+    """For work that takes hundreds of bytes a row."""
+    return [rows[first : first + _PART] for first in range(0, len(rows), _PART)]
 
 
 class Record(NamedTuple):
@@ -33,8 +39,10 @@ class Record(NamedTuple):
         """From what the live tracks made of lines. Any other report gives its own place."""
         place, sigma, model = place.copy(), sigma.copy(), learned.model
         for sensor, geometry in enumerate(model.geometries):
-            rows = (batch.sensor == sensor) & ~np.isnan(batch.values[:, 0]) & np.isnan(sigma)
-            if geometry.quantities[0] != BEARING and rows.any():
+            if geometry.quantities[0] == BEARING:
+                continue
+            wanted = (batch.sensor == sensor) & ~np.isnan(batch.values[:, 0]) & np.isnan(sigma)
+            for rows in parts(wanted.nonzero()[0]):
                 values = batch.values[rows, : len(geometry.columns)]
                 place[rows] = geometry.locate(values, batch.origin[rows])
                 sigma[rows] = np.sqrt(np.einsum("kii->k", cls.covariance(learned, batch, rows)))
