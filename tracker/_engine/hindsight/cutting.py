@@ -35,7 +35,6 @@ def after_divisions(record: Record, paths: Paths) -> Ints:
     rows, leap, mirrored = _leaps(record, paths.track, paths.report)
     fusing = _leaps(record, paths.track[::-1], paths.report[::-1])[2]
     divisions, fusions = np.count_nonzero(mirrored < 1), np.count_nonzero(fusing < 1)
-    print("DIV", divisions, fusions)
     if divisions <= max(tuning.dividing * fusions, fusions + 3 * math.sqrt(divisions + fusions)):
         return none
     # With so many starts and ends about, a long leap or a gap is likelier another target's too.
