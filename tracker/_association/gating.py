@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._association.grid import Grid, cell_range, in_box
+from tracker._association.grid import Grid, cell_range, in_box, spans
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch, Scan
 from tracker._data.compile import inline, kernel
@@ -57,6 +57,7 @@ class _Gate(NamedTuple):
     box: Floats  # (2, 2): the limits of the first two quantities, over all its modes
     centre: Floats  # (M, m)
     root: Floats  # (M, m, m): of the innovation covariance
+    distance2: Floats  # (M,): of the report in hand
 
 
 class Gatekeeper:
@@ -84,7 +85,7 @@ class Gatekeeper:
             if not room:
                 return found
             shape = states.weight.shape[1], MOST_QUANTITIES, MOST_QUANTITIES
-            gate = _Gate(np.zeros((2, 2)), np.empty(shape[:2]), np.empty(shape))
+            gate = _Gate(np.zeros((2, 2)), np.empty(shape[:2]), np.empty(shape), np.empty(shape[0]))
             scratch = gate, work.another() if first else work
             frame = sensors, batch, self._view, self._grid
             count, full = _gate_all(states, rows, first, last, *frame, *scratch, found)
@@ -164,11 +165,14 @@ def _shared_density(
     nearest, total, sensor = math.inf, 0.0, batch.sensor[report]
     for mode, weight in enumerate(weights):
         if weight:
-            root = gate.root[mode]
-            distance2 = whiten(sensors, batch, report, gate.centre[mode], root, work)
-            nearest = min(nearest, distance2)
-            total += weight * density_at(distance2, sensors, sensor, root, work.tuning)[0]
-    return total if nearest <= size else 0.0
+            centre, root = gate.centre[mode], gate.root[mode]
+            gate.distance2[mode] = whiten(sensors, batch, report, centre, root, work)
+            nearest = min(nearest, gate.distance2[mode])
+    for mode in range(len(weights) if nearest <= size else 0):
+        if weights[mode]:
+            distance2, root = gate.distance2[mode], gate.root[mode]
+            total += weights[mode] * density_at(distance2, sensors, sensor, root, work.tuning)[0]
+    return total
 
 
 @inline
@@ -215,9 +219,10 @@ def _gate_all(
         across = cell_range(grid, box, 0, CIRCULAR[quantities[0]])
         along = cell_range(grid, box, 1, CIRCULAR[quantities[1]])
         for i in range(across[0], across[1]):
-            for j in range(along[0], along[1]):
-                cell = i % grid.cells[0] * grid.cells[1] + j % grid.cells[1]
-                for slot in range(grid.start[cell], grid.start[cell + 1]):
+            line = (i if 0 <= i < grid.cells[0] else i % grid.cells[0]) * grid.cells[1]
+            # The cells of a line are adjacent, unless it wraps round.
+            for low, high in spans(along, grid.cells[1]):
+                for slot in range(grid.start[line + low], grid.start[line + high]):
                     report = grid.order[slot]
                     if not in_box(grid.points[slot], quantities, size, box):
                         continue

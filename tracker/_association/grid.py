@@ -75,6 +75,15 @@ def cell_range(grid: Grid, box: Floats, axis: int, circular: bool) -> tuple[int,
 
 
 @inline
+def spans(cells: tuple[int, int], count: int) -> tuple[tuple[int, int], tuple[int, int]]:
+    """A range of cells, as two that do not wrap."""
+    first, last = cells
+    if not 0 <= first < count:
+        first, last = first % count, first % count + last - first
+    return (first, min(last, count)), (0, max(last - count, 0))
+
+
+@inline
 def in_box(value: Floats, quantities: Ints, size: int, box: Floats) -> bool:
     for i in range(min(size, 2)):
         offset = value[i] - (box[i, 0] + box[i, 1]) / 2

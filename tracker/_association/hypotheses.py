@@ -8,7 +8,9 @@ import numpy as np
 
 from tracker._association.traits import TRAITS
 from tracker._data.arrays import Bools, Floats, Indices, Ints
-from tracker._filters.imm import Mixtures
+from tracker._filters.imm import Mixtures, predict
+from tracker._models.motion import Motion
+from tracker._settings.tuning import Filtering
 
 
 class Hypotheses(NamedTuple):
@@ -37,12 +39,13 @@ class Hypotheses(NamedTuple):
             Mixtures.empty(0, modes, size),
         )
 
-    def take(self, rows: Ints) -> Hypotheses:
-        columns = [column.take(rows, axis=0) for column in self[:-1]]
-        return Hypotheses._make([*columns, self.states.take(rows)])
+    def predicted(self, motion: Motion, dt: float, tuning: Filtering) -> Hypotheses:
+        """dt seconds on. The less probable one is, the fewer of its modes are worked out."""
+        faint = tuning.dormant / (self.probability + tuning.dormant / tuning.dormant_young)
+        faint[self.score < 0] = tuning.dormant_young
+        return self._replace(states=predict(self.states, motion, dt, faint))
 
-    @staticmethod
-    def join(*parts: Hypotheses) -> Hypotheses:
-        *columns, states = zip(*parts, strict=True)
-        joined = Mixtures._make(map(np.concatenate, zip(*states, strict=True)))
-        return Hypotheses._make([*map(np.concatenate, columns), joined])
+    def shrunk(self, rows: Ints) -> Hypotheses:
+        """Only these rising rows. The states are moved up in place, which spoils the whole."""
+        columns = [column.take(rows, axis=0) for column in self[:-1]]
+        return Hypotheses._make([*columns, self.states.shrunk(rows)])

@@ -18,10 +18,10 @@ from tracker._data.picture import SolverReport
 from tracker._engine.admission import admit, attend
 from tracker._engine.realisation import Growth, realise
 from tracker._engine.state import State
-from tracker._filters.imm import predict
 from tracker._filters.kalman import workspace
 from tracker._management.births import BirthIntensity, Births, birth_hypotheses
 from tracker._models.model import Model
+from tracker._settings.tuning import Tuning
 
 
 class Extension:
@@ -39,11 +39,10 @@ class Extension:
         self.work = workspace(model.dimensions, state.motion.process_noise[0], tuning.filtering)
 
         dt = model.bounded(time - before.time)
-        states = predict(old.states, state.motion, dt, old.score, tuning.filtering)
-        self.predicted = predicted = old._replace(states=states)
+        self.predicted = predicted = old.predicted(state.motion, dt, tuning.filtering)
         gates = Gatekeeper(self.sensors, scan, tuning.gating)
         pairings, self.crowded = gates.pairings(
-            states, np.arange(len(old.score)), self.sensors, self.work
+            predicted.states, np.arange(len(old.score)), self.sensors, self.work
         )
         background = self._background(gates)
         self.attributes = state.counts[scan.sensor].attributes.worth(scan.batch, predicted)
@@ -81,6 +80,10 @@ class Extension:
         sure = predicted.leading & (predicted.score > tuning.births.beyond_doubt)
         if self.model.gives_lines[scan.sensor]:
             sure[:] = False  # or ghosts would explain away the lines of true tracks
+        if counts.casts_nothing(tuning.by_products) and not _is_spot_check(
+            self.state.frames, tuning
+        ):
+            sure[:] = False
         self.sources = sources = (sure & (predicted.existence > 0.5)).nonzero()[0]
         self.by_products = cast = by_products(
             predicted,
@@ -145,3 +148,8 @@ class Extension:
         return realise(
             self.predicted, self.scored, keep, chosen, probability, growth, self.sensors, self.work
         )
+
+
+def _is_spot_check(frame: int, tuning: Tuning) -> bool:
+    """By the golden ratio, so that the checks keep in step with no sensor."""
+    return frame * 0.618034 % 1 < tuning.by_products.checked

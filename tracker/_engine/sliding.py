@@ -32,7 +32,7 @@ def slide(model: Model, state: State, association: Association) -> State:
         if model.has_ghosts and state.lines_cross
         else state.hypotheses
     )
-    return state._replace(hypotheses=hypotheses.take(keep.nonzero()[0]))
+    return state._replace(hypotheses=hypotheses.shrunk(keep.nonzero()[0]))
 
 
 def _retire_oldest(model: Model, state: State, chosen: Bools, keep: Bools, holder: Ints) -> State:

@@ -10,7 +10,7 @@ from tracker._engine.explanation import explain_testimony
 from tracker._engine.feedback import learn_from_witness
 from tracker._engine.learned import bearing_bias
 from tracker._engine.state import State, WindowFrame
-from tracker._filters.imm import Mixtures, predict
+from tracker._filters.imm import Mixtures
 from tracker._filters.kalman import workspace
 from tracker._management.confirmation import Roster
 from tracker._management.estimates import gaussians
@@ -24,8 +24,8 @@ def testify(
 ) -> tuple[State, Picture]:
     """The state and the picture after a frame that `state` has attended to."""
     scan, sensors, tuning, old = column.scan, state.sensors, model.tuning, state.hypotheses
-    states = predict(old.states, state.motion, elapsed, old.score, tuning.filtering)
-    predicted = old._replace(states=states)
+    predicted = old.predicted(state.motion, elapsed, tuning.filtering)
+    states = predicted.states
     changing = {name: getattr(old, name).copy() for name in ("records", "traits")}
     new = old._replace(states=Mixtures._make(map(np.copy, states)), **changing)
 

@@ -16,7 +16,6 @@ from tracker._models.motion import (
     set_terms,
     transition,
 )
-from tracker._settings.tuning import Filtering
 
 
 class Mixtures(NamedTuple):
@@ -34,18 +33,24 @@ class Mixtures(NamedTuple):
         shape = (count, modes, size, size)
         return cls(np.empty(shape[:2]), np.empty(shape[:3]), np.empty(shape))
 
-    def take(self, rows: Ints) -> "Mixtures":
-        return Mixtures(*(part.take(rows, axis=0) for part in self))
+    def shrunk(self, rows: Ints) -> "Mixtures":
+        """Only these rising rows, moved up in place."""
+        _move_up(self, rows)
+        return Mixtures(*(part[: len(rows)] for part in self))
 
 
-def predict(
-    states: Mixtures, motion: Motion, dt: float, scores: Floats, tuning: Filtering
-) -> Mixtures:
-    """Every state, dt seconds on. Faint modes fall dormant, and sooner where the score is low."""
+@kernel
+def _move_up(states: Mixtures, rows: Ints) -> None:
+    for to, row in enumerate(rows):
+        if row != to:
+            copy_state(states, row, states, to)
+
+
+def predict(states: Mixtures, motion: Motion, dt: float, faint: Floats) -> Mixtures:
+    """Every state, dt seconds on. Modes of less weight than its `faint` fall dormant."""
     if dt == 0.0:
         return states
     out = Mixtures.empty(*states.mean.shape)
-    faint = np.where(scores < 0, tuning.dormant_young, tuning.dormant)
 
     def part(first: int, last: int) -> None:
         _predict_all(states, first, last, motion, dt, faint, room_for_terms(motion), out)

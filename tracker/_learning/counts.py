@@ -39,6 +39,11 @@ class SensorCounts(NamedTuple):
             by_products,
         )
 
+    def casts_nothing(self, prior: ByProductPrior) -> bool:
+        """Whether its targets have long given no further plots, echoes or boxes to learn from."""
+        rare = max(self.extra_plots.rate, self.echoes.rate) <= prior.rate
+        return rare and self.extra_plots.exposure > prior.quiet and not len(self.attributes.sizes)
+
     def casting(
         self,
         cast: ByProducts,

@@ -20,6 +20,13 @@ FINEST, DEEPEST = 15, 45
 SHIFTS = (0.0, 1 / 3, 3 / 5)
 # A tree of more points than this splits only its fuller cells, which bounds its size.
 MOST_SPLITS = 20_000
+# For each number of axes, five bits with room between them for the others'.
+_SPREAD = np.array(
+    [
+        [sum((n >> bit & 1) << bit * axes for bit in range(5)) for n in range(32)]
+        for axes in range(5)
+    ]
+)
 
 
 class _Trees(NamedTuple):
@@ -63,11 +70,11 @@ def _encode(points: Floats, box: Floats, depth: int, codes: Ints) -> None:
             for axis in range(len(box)):
                 place = (points[row, axis] - box[axis, 0]) / (box[axis, 1] - box[axis, 0])
                 place = min(max(place, 0.0), 1 - 1e-9) + shift
-                bits, level = int((place - math.floor(place)) * (1 << FINEST)), axis
-                while level < depth:
-                    bits *= 2
-                    codes[which, row] |= (bits >> FINEST & 1) << (depth - 1 - level)
-                    level += len(box)
+                bits, code = int((place - math.floor(place)) * (1 << FINEST)), 0
+                for first in range(0, FINEST, 5):
+                    code |= _SPREAD[len(box), bits >> first & 31] << first * len(box)
+                spare = FINEST * len(box) - depth
+                codes[which, row] |= code << (len(box) - 1 - axis) >> spare
 
 
 @inline

@@ -100,10 +100,10 @@ class Filtering(NamedTuple):
     its sensor, so a free iteration is drawn there."""
     outlier_sigmas: float = 3.0
     """How much wider an outlier's error is. Wider still, it could not be told from clutter."""
-    dormant: float = 1e-8
-    """The weight below which a mode of motion is not worked out: no report could revive it."""
-    dormant_young: float = 5e-3
-    """The same in a hypothesis that is likelier false than true, as nearly all are."""
+    dormant: float = 1e-6
+    """A mode of motion is not worked out below this probability, with its hypothesis's."""
+    dormant_young: float = 0.03
+    """Nor below this weight, in a hypothesis that is likelier false than true, as most are."""
     guess_widening: float = 10.0
     """An estimate that only says where to linearise is made this much less sure, so that its
     reports do not count twice."""
@@ -312,6 +312,10 @@ class ByProductPrior(NamedTuple):
     """That weighs as much as so many plots, so that the first few overrule it."""
     remembered: float = 100.0
     """Plots, for a rate good to a tenth."""
+    quiet: float = 200.0
+    """Detections without any, after which they are only looked for now and then."""
+    checked: float = 0.2
+    """In that share of the frames."""
     spread: float = 1.6
     """Of the sensor's sigma: further plots come from other parts of the target."""
     distinct: float = 16.0
