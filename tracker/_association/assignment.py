@@ -87,10 +87,7 @@ def associate(
         probability = probabilities(problem, victims(problem), tuning.negligible)
 
     near = hopeful[solution.reduced < tuning.near_winner]
-    largest = tuning.largest_tree if price is None else count
-    keep, overloaded = survivors(
-        problem, probability, near, existence, grace, largest, max(sizes), tuning
-    )
+    keep, overloaded = survivors(problem, probability, near, existence, grace, max(sizes), tuning)
     bounds = solution.cost, solution.lower_bound, solution.history
     report = SolverReport(count, solution.clusters, *bounds, overloaded)
     return Association(chosen, probability, rival), keep, report

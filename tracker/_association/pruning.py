@@ -14,17 +14,16 @@ def survivors(
     near: Ints,
     existence: Floats,
     grace: Floats,
-    largest: int,
     frame_size: int,
     tuning: Pruning,
 ) -> tuple[Ints, bool]:
     """The rows to keep, and whether they were cut for lack of room.
 
-    `near` are those of a small reduced cost. No tree keeps more than the `largest` number.
+    `near` are those of a small reduced cost.
     """
     spared, merit = np.zeros(len(probability), np.bool_), np.empty(len(probability))
     spared[near[problem.winner[problem.trees.of[near]] >= 0]] = True
-    _weigh(problem, probability, existence, grace, spared, largest, tuning, merit)
+    _weigh(problem, probability, existence, grace, spared, tuning, merit)
     rows, room = merit.nonzero()[0], tuning.room + tuning.room_per_report * frame_size
     if len(rows) <= room:
         return rows, False
@@ -39,7 +38,6 @@ def _weigh(
     existence: Floats,
     grace: Floats,
     spared: Bools,
-    largest: int,
     tuning: Pruning,
     merit: Floats,
 ) -> None:
@@ -57,7 +55,7 @@ def _weigh(
             own = np.inf if row == winner else max(own, tuning.spared * spared[row])
             merit[row] = own if own > tuning.negligible and not lost else 0.0
             kept += merit[row] > 0
-        for _ in range(kept - largest):
+        for _ in range(kept - tuning.largest_tree):
             weakest = -1
             for row in rows:
                 if merit[row] > 0 and (weakest < 0 or merit[row] <= merit[weakest]):

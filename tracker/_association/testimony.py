@@ -49,8 +49,16 @@ class Hearing(NamedTuple):
 
 def leaders(hypotheses: Hypotheses, trees: Groups) -> Ints:
     """Each tree's winner, or else its best hypothesis."""
-    rank = np.where(hypotheses.leading, np.inf, hypotheses.score)
-    return np.lexsort((-rank, trees.of))[trees.start[:-1]]
+    rows = trees.start[:-1].copy()
+    _lead(hypotheses.leading, hypotheses.score, trees.of, rows)
+    return rows
+
+
+@kernel
+def _lead(leading: Bools, score: Floats, trees: Ints, rows: Ints) -> None:
+    for row, tree in enumerate(trees):
+        if leading[row] or (score[row] > score[rows[tree]] and not leading[rows[tree]]):
+            rows[tree] = row
 
 
 def hear(

@@ -25,9 +25,11 @@ def testify(
     """The state and the picture after a frame that `state` has attended to."""
     scan, sensors, tuning, old = column.scan, state.sensors, model.tuning, state.hypotheses
     predicted = old.predicted(state.motion, elapsed, tuning.filtering)
+    # The explanation needs them as predicted, and without a prediction they are the old ones.
     states = predicted.states
+    states = Mixtures._make(map(np.copy, states)) if explained or not elapsed else states
     changing = {name: getattr(old, name).copy() for name in ("records", "traits")}
-    new = old._replace(states=Mixtures._make(map(np.copy, states)), **changing)
+    new = old._replace(states=states, **changing)
 
     trees, attributes = Groups.find(old.tree), state.counts[scan.sensor].attributes
     rows = leaders(old, trees)

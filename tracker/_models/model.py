@@ -66,7 +66,7 @@ class Model:
             self.sensors.origin, [True] * len(setup.sensor)
         )
         """Whether ghosts can last. All tracks are then forgiven less."""
-        self.priced_tuning = tuning.at_prices()
+        self.priced_tuning = tuning.at_prices(wary)
         self.hiding = np.multiply(tuning.misses.hiding, tuning.misses.crossing if wary else 1.0)
         """As assumed until gaps have been counted."""
 
@@ -98,6 +98,9 @@ class Model:
             return min(max(self.frames_a_round, 2), framing.widest_window) if needs_crossing else 1
         scans = framing.scans_alone if len(sensors) == 1 else framing.scans_together
         widest = max(framing.widest_window, 2 * len(sensors))
+        if self.may_have_witnesses and not self._lines_cross_as_told():
+            # Their frames take no place. But the reports may yet say that they stand elsewhere.
+            widest = min(widest, max(scans * self.placing_frames, framing.widest_window // 2))
         return self.settings.window or min(scans * self.frames_a_round, widest, 100)
 
     def _unknown_offsets(self) -> Bools:
@@ -211,6 +214,9 @@ class Model:
             (kind, not (place and home) or math.dist(place, home) <= near) for kind, place in known
         }
         return ("bearing", False) in found or ("radar", True) not in found
+
+    def _lines_cross_as_told(self) -> bool:
+        return self.lines_cross(self.sensors.origin, [True] * len(self.setup.sensor))
 
     def world_box(self, sensor: int, measured: Floats, origin: Floats, reach: float) -> Floats:
         """A box around all that a sensor sees."""

@@ -163,7 +163,7 @@ class Pruning(NamedTuple):
     """The rank of hypotheses kept for those reasons: above `negligible`, but the first to go."""
     largest_tree: int = 60
     """Hypotheses of one track. It bounds the marginals' work, which grows with its square."""
-    most_sweeps: int = 20
+    most_sweeps: int = 8
     """Over the window, to find the reports' prices. The next frame goes on from them."""
     price_tolerance: float = 0.05
     """The largest change of a price at which they have settled."""
@@ -410,8 +410,10 @@ class Registration(NamedTuple):
 class Pricing(NamedTuple):
     """Where fixed lines cross, and in crowds, probabilities come from the reports' prices."""
 
-    crowded: float = 12.0
-    """Hypotheses for each track, from which chains of swaps matter. A lone track has about five."""
+    crowded: float = 2.0
+    """Hypotheses for each track and frame, from which chains of swaps matter. A lone one has 1."""
+    largest_tree: int = 200
+    """In a crowd. Among ghosts there is no limit: the true track may be one of thousands."""
     coarser: float = 12.0
     """The factor on pruning's limits. It holds the true tracks among forty targets' ghosts."""
     boldness: float = 0.45
@@ -475,12 +477,15 @@ class Tuning(NamedTuple):
     pricing: Pricing = Pricing()
     mending: Mending = Mending()
 
-    def at_prices(self) -> "Tuning":
+    def at_prices(self, ghosts: bool) -> "Tuning":
         """Prices make a rival about as probable as the square root of what it is."""
         factor, pruning = self.pricing.coarser, self.pruning
+        largest = pruning.room if ghosts else self.pricing.largest_tree
         negligible, usual_birth = factor * pruning.negligible, factor * pruning.usual_birth
         return self._replace(
-            pruning=pruning._replace(negligible=negligible, usual_birth=usual_birth),
+            pruning=pruning._replace(
+                negligible=negligible, usual_birth=usual_birth, largest_tree=largest
+            ),
             confirmation=self.confirmation._replace(boldness=self.pricing.boldness),
         )
 
