@@ -116,6 +116,10 @@ class Traffic(Settings):
     wander_share: Share = 0.0
     wander_time: Period = 5.0
     """How long a wanderer remembers its velocity."""
+    family_share: Share = 0.0
+    """The share of targets in families: a mother that divides at some time, and two daughters."""
+    daughters_apart: NonNegative = 0.0
+    """How far from each other they start, on either side of her."""
 
     step: Period = 1.0
     """Seconds between the draws of process noise. Paths are smooth in between."""

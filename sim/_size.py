@@ -45,7 +45,7 @@ def check_size(scenario: Scenario) -> None:
 def _share_of_time_alive(traffic: Traffic, duration: float) -> float:
     """An upper bound on the mean: it counts only on the mortal targets' lifetimes."""
     lifetime = min(sum(traffic.lifetime or (0, duration)) / 2, duration)
-    return 1 - traffic.mortal_share * (1 - lifetime / duration)
+    return 1 - traffic.mortal_share * (1 - traffic.family_share) * (1 - lifetime / duration)
 
 
 def _at_most(amount: float, limit: int, what: str, remedy: str) -> None:

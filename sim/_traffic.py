@@ -18,8 +18,13 @@ Plane = NDArray[np.complex128]
 def random_paths(traffic: Traffic, duration: float, dimensions: int, random: Generator) -> Paths:
     """Draw every target's path at once."""
     life_draws, start_draws, turn_draws, noise_draws, stop_draws, wander_draws = random.spawn(6)
+    family_draws = random.spawn(1)[0]
     start, end = _lives(traffic, duration, life_draws)
     place, velocity, height, climb = _first_states(traffic, start_draws)
+    mothers = 3 * np.arange(int(traffic.family_share * traffic.count / 3))
+    end[mothers] = family_draws.uniform(start[mothers], end[mothers])
+    for daughters in mothers + 1, mothers + 2:
+        start[daughters], end[daughters] = np.nextafter(end[mothers], np.inf), duration
 
     step = traffic.step
     knots = 2 + (np.maximum(end - start, 0) / step).astype(np.int64)
@@ -46,8 +51,13 @@ def random_paths(traffic: Traffic, duration: float, dimensions: int, random: Gen
     moves *= _mean_over_step(pace)
 
     time = start[target] + elapsed
+    height[mothers + 1] = height[mothers + 2] = height[mothers] + (climb * (end - start))[mothers]
     heights = height[target] + climb[target] * elapsed
-    position = to_axes(place[target] + sum_before(moves, index), heights, dimensions)
+    travelled = sum_before(moves, index)
+    divided = place[mothers] + travelled[np.cumsum(knots)[mothers] - 2]
+    aside = traffic.daughters_apart / 2 * np.exp(2j * np.pi * family_draws.random(len(mothers)))
+    place[mothers + 1], place[mothers + 2] = divided + aside, divided - aside
+    position = to_axes(place[target] + travelled, heights, dimensions)
 
     outside = np.zeros(len(target), dtype=bool)
     for values, limits in zip(position.T, dict(traffic.region).values(), strict=False):

@@ -145,3 +145,14 @@ def test_unnamed_targets_take_names_that_are_free():
 def test_a_world_that_makes_no_sense_is_refused(world, message):
     with pytest.raises(ValidationError, match=message):
         truth_of(**world)
+
+
+def test_a_mother_gives_way_to_two_daughters_on_either_side_of_her():
+    traffic = {"count": 3, "speed": [0, 0], "process_noise": 0, "margin": 100}
+    traffic |= {"family_share": 1, "daughters_apart": 20}
+    world = {"duration": 50, "traffic": traffic, "sensor": [{"period": 0.1}]}
+    truth = simulate(Scenario.model_validate(world), 0).truth
+    mother, one, other = (truth.take((truth.name == f"T{i}").nonzero()[0]) for i in (1, 2, 3))
+    assert one.time[0] == other.time[0] == pytest.approx(mother.time[-1] + 0.1)
+    assert np.linalg.norm(one.position[0] - other.position[0]) == pytest.approx(20)
+    assert (one.position[0] + other.position[0]) / 2 == pytest.approx(mother.position[-1])

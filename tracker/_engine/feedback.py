@@ -5,7 +5,7 @@ import numpy as np
 from tracker._association.testimony import Testimony
 from tracker._association.traits import FIT, HEIGHT, LEASH, START_X
 from tracker._data.arrays import Bools, Indices, Ints
-from tracker._data.quantities import RANGE
+from tracker._data.quantities import BEARING, RANGE
 from tracker._engine.extension import Extension
 from tracker._engine.state import State, WindowFrame
 from tracker._filters.smoother import Trails
@@ -20,14 +20,36 @@ from tracker._models.sensors import FREE
 def learn(model: Model, extension: Extension, state: State, roster: Roster) -> State:
     """The state, with what the newest frame's tracks teach."""
     estimates, tuning, births = roster.estimates, model.tuning.births, state.birth_model
-    if state.frames % state.frames_a_round(model) == 0:
+    # A feed's first targets take minutes to speak up, and until then pass for births. They crowd
+    # in harbours, which must be on the map before one ship is taken for the next.
+    opening = state.frames <= tuning.opening_windows * model.window
+    if (opening and model.is_feed) or state.frames % state.frames_a_round(model) == 0:
         sure = roster.shown & (state.hypotheses.score[estimates.winner] > tuning.beyond_doubt)
-        opening = state.frames <= tuning.opening_windows * model.window
+        opening = state.frames <= model.frames_a_round if model.is_feed else opening
         seconds = 0.0 if opening else min(state.time - births.time, model.lifetime)
         births = births.learn_from(model, estimates, roster.names, sure, seconds, state.sensors)
         births = births._replace(time=state.time)
     counts = state.counts_with(extension.scan.sensor, _count_newest(extension, state, estimates))
-    return _calibrate(model, state._replace(birth_model=births, counts=counts), roster)
+    state = state._replace(birth_model=births, counts=counts)
+    return _calibrate(model, _learn_view(model, state, state.window[-1], roster), roster)
+
+
+def _learn_view(model: Model, state: State, column: WindowFrame, roster: Roster) -> State:
+    """The state, with the sector that a frame's sensor has shown itself to have."""
+    sensor, sensors, tuning = column.scan.sensor, state.sensors, model.tuning.viewing
+    counts = state.counts[sensor]
+    if not counts.view.width:
+        return state
+    east, north = (roster.estimates.mean[roster.shown, :2] - sensors.origin[sensor, :2]).T
+    tracks = np.arctan2(east, north) - np.nan_to_num(sensors.heading[sensor])
+    reports = column.points[:, sensors.column[sensor, BEARING]]
+    view = counts.view.adding(reports, tracks, column.scans * column.working, tuning)
+    if view.sector(tuning) != counts.view.sector(tuning):
+        sensors = sensors._replace(coverage=sensors.coverage.copy())
+        sensors.coverage[sensor, BEARING] = view.sector(tuning)
+    return state._replace(
+        sensors=sensors, counts=state.counts_with(sensor, counts._replace(view=view))
+    )
 
 
 def _count_newest(extension: Extension, state: State, estimates: Estimates) -> SensorCounts:
@@ -80,6 +102,7 @@ def learn_from_witness(
     true = np.zeros(len(column.points) + 1, np.bool_)
     true[testimony.line[state.hypotheses.track[rows] > 0]] = True
     state = _settle(model, state, column, true[:-1], testimony.gap.astype(np.int32))
+    state = _learn_view(model, state, column, roster)
     heard = sampled(roster.ids, model.tuning.calibration)
     lines = lines[state.hypotheses.leading[rows]][heard]
     calibration = state.calibration.counting(int(np.count_nonzero(lines >= 0)))

@@ -60,7 +60,10 @@ class Learned(NamedTuple):
             "outliers": sensors.outliers[sensor],
             "extra_plots": counts.extra_plots.rate,
         }
-        return {key: _rounded(value) for key, value in figures.items()} | {"offsets": offsets}
+        found: dict[str, Any] = {key: _rounded(value) for key, value in figures.items()}
+        if math.isfinite((sector := counts.view.sector(self.model.tuning.viewing))[0]):
+            found["sector"] = [round(math.degrees(edge)) % 360 for edge in sector]
+        return found | {"offsets": offsets}
 
     def warnings(self) -> list[str]:
         """Where a sensor's noise or detection probability is far from the setup's."""

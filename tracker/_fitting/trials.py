@@ -85,13 +85,14 @@ def refine(draft: Draft, reports: Reports, progress: Callable[[float], None]) ->
     first = attempt(draft, TRIAL_WORK)
     sample = sample.take(sample.time <= first.until)
     best = attempt(_quickened(_taught(first), first.speeds), math.inf)
-    if all(sensor.get("kind") == "bearing" for sensor in draft.data["sensor"]):
-        standing = _standing(best, draft, lambda varied: gain(varied)[0])
-        best, done = (best, done) if standing is None else (standing, MOST_TRIALS)
-    for vary in _variations(best.draft):
+    lines = all(sensor.get("kind") == "bearing" for sensor in draft.data["sensor"])
+    standing = _standing(best, draft, lambda varied: gain(varied)[0]) if lines else None
+    for vary in () if standing else _variations(best.draft):
         while (tried := gain(vary(best.draft)))[1] > CONVINCING + CONVINCING_A_REPORT * len(sample):
             best = tried[0]
-    final = _taught(best)
+    best = standing or best
+    # Joins and ids go by `max_speed`, of which the likelihood knows nothing.
+    final = _taught(best) if standing else _quickened(_taught(best), best.speeds)
     draft.data, draft.reasons = final.data, final.reasons
     draft.unknown += _doubts(best)
 

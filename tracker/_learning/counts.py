@@ -10,8 +10,10 @@ from tracker._association.by_products import ByProducts
 from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Floats, Ints
 from tracker._data.compile import kernel
+from tracker._data.quantities import BEARING
 from tracker._learning.attributes import AttributeModel
 from tracker._learning.clutter import Clutter
+from tracker._learning.field_of_view import FieldOfView
 from tracker._learning.intensity import Rate
 from tracker._learning.misses import Misses
 from tracker._management.estimates import Estimates, separation
@@ -25,18 +27,21 @@ class SensorCounts(NamedTuple):
     attributes: AttributeModel
     extra_plots: Rate  # for each detection of a sure track
     echoes: Rate
+    view: FieldOfView
 
     @classmethod
     def prior(cls, model: Model, sensor: int) -> SensorCounts:
         tuning, told = model.tuning, model.sensors
         prior = tuning.by_products
         by_products = Rate(prior.events, prior.events / prior.rate, prior.rate / 10)
+        unknown = model.settings.learn and bool(told.column[sensor, BEARING] >= 0)
         return cls(
             Clutter.prior(model.setup.sensor[sensor].false_alarms, told.size[sensor], tuning),
             Misses.prior(told.detection[sensor], model.hiding),
             AttributeModel.prior(tuning.attributes),
             by_products,
             by_products,
+            FieldOfView.prior(unknown and model.setup.sensor[sensor].sector is None),
         )
 
     def casts_nothing(self, prior: ByProductPrior) -> bool:

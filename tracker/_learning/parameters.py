@@ -51,6 +51,8 @@ class Parameters(NamedTuple):
             VERTICAL_NOISE: model.dimensions == 2,
             TURNING_SHARE: len(model.motion.share) <= LEFT,
             ROUGH_NOISE: model.wary,
+            # What stands reports seldom, so the first tracks to teach are all moving.
+            STILL_FIRST: (sensors.timing == FREE).any(),
         }
         rows = [(-1, 0.0, False, 0.0, 0.0) if fixed.get(i) else row for i, row in enumerate(rows)]
 

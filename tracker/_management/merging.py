@@ -84,7 +84,7 @@ def clones(hypotheses: Hypotheses, sizes: list[int], tuning: Merging) -> Bools:
     reports, trees = number_through(hypotheses.reports, sizes), Groups.find(hypotheses.tree)
     winners, owner = hypotheses.leading.nonzero()[0], np.zeros(sum(sizes) + 1, np.int64) - 1
     owner[reports[winners]], owner[-1] = winners[:, None], -1
-    found = (trees.sum(hypotheses.leading) == 0)[trees.of]
+    found = (np.bincount(trees.of, hypotheses.leading) == 0)[trees.of]
     _keep_clones(reports, owner, tuning, found)
     return found
 

@@ -39,6 +39,7 @@ class Model:
         self.sensors = sensor_table(self.geometries, setup.tracker.target_size, tuning.detection)
         """As the setup has them. The tracker's state has them as they are learned."""
         self.limits = [g.limits * g.scale[:, None] for g in self.geometries]
+        self.is_feed = all(sensor.timing == "free" for sensor in setup.sensor)
         self.shortest_period = min(sensor.period for sensor in setup.sensor)
         self.lifetime = max(self._lifetime(geometry) for geometry in self.geometries)
         self.timed = any(sensor.timing != "snapshot" for sensor in setup.sensor)

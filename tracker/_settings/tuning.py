@@ -303,6 +303,15 @@ class MissPrior(NamedTuple):
     """Reports, enough to hold a few of the longer spells."""
 
 
+class Viewing(NamedTuple):
+    """Learning a sensor's sector."""
+
+    narrowest: float = 20.0
+    """Degrees. A narrower blind arc is soon crossed, and passes for occlusion."""
+    unseen: float = 20.0
+    """Looks at sure tracks in an arc without reports. Tracks that have ended give a few each."""
+
+
 class ByProductPrior(NamedTuple):
     """Learning the further plots that a target gives."""
 
@@ -470,6 +479,7 @@ class Tuning(NamedTuple):
     clutter: ClutterPrior = ClutterPrior()
     births: BirthPrior = BirthPrior()
     misses: MissPrior = MissPrior()
+    viewing: Viewing = Viewing()
     by_products: ByProductPrior = ByProductPrior()
     attributes: AttributePrior = AttributePrior()
     calibration: Calibrating = Calibrating()

@@ -7,11 +7,14 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from numba import njit
+from scipy.optimize import minimize
 
 from tracker import Setup
-from tracker._association.assignment import ScoredHypotheses, associate
+from tracker._association.assignment import ScoredHypotheses, associate, number_through
 from tracker._association.gating import Gatekeeper
+from tracker._association.prices import priced_probabilities
 from tracker._data.batch import Scan
+from tracker._data.groups import Groups
 from tracker._data.tables import Reports
 from tracker._filters.imm import Mixtures
 from tracker._filters.kalman import workspace
@@ -68,8 +71,32 @@ def test_probabilities_are_exact_for_two_tracks_contesting_reports(seed, frames)
     exact = [sum(weights[[row in pair for pair in pairs]]) / weights.sum() for row in range(6)]
     assert tuple(association.chosen.nonzero()[0]) == pairs[weights.argmax()]
     assert solver.cost == pytest.approx(-np.log(weights.max()))
-    assert association.probability == pytest.approx(exact, abs=0.02)
+    # Where the best set leaves a report free, the two tracks' claims to it are not compared.
+    taken = not association.chosen[[0, 3]].any()
+    assert association.probability == pytest.approx(exact, abs=1e-3 if taken else 0.05)
     assert set(np.flatnonzero(np.array(exact) > 0.01)) <= set(keep)
+
+
+@seeded
+@given(seeds, st.integers(2, 4))
+def test_prices_solve_the_entropic_relaxation(seed, frames):
+    rng = np.random.default_rng(seed)
+    trees, reports = Groups.find(np.arange(4).repeat(5)), rng.integers(-1, 3, (20, frames))
+    numbered, score = number_through(reports.astype(np.int32), [3] * frames), rng.normal(3, 2, 20)
+    price, tuning = np.zeros(3 * frames), TUNING.pruning._replace(most_sweeps=5000)
+    tuning = tuning._replace(price_tolerance=1e-9)
+    found = priced_probabilities(trees, numbered, score, [3] * frames, price, tuning)
+
+    uses = (numbered[:, :, None] == np.arange(len(price))).any(axis=1)
+
+    def weights(price):
+        return np.exp(score - uses @ price).reshape(4, 5)
+
+    def dual(price):
+        return np.log1p(weights(price).sum(axis=1)).sum() + price.sum()
+
+    best = weights(minimize(dual, 0 * price, bounds=[(0, None)] * len(price), tol=1e-13).x)
+    assert found == pytest.approx((best / (1 + best.sum(axis=1, keepdims=True))).ravel(), abs=2e-3)
 
 
 def test_density_is_flat_for_uniform_points_and_finds_a_patch():

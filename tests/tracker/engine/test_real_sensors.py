@@ -102,7 +102,8 @@ def test_a_ship_s_repeated_echoes_make_no_lasting_tracks():
     ship = {"name": "T", "waypoints": [[0, -1500, -2500], [200, 1500, -2500]]}
     scenario = made(RADAR, count=0, duration=200, target=[ship], flaw=[{"echo_share": 0.6}])
     tracks = run(scenario)[2].tracks
-    assert np.count_nonzero(tracks.time > 100) <= 55
+    *echoes, ship = np.sort(np.bincount(tracks.name[tracks.time > 100]))
+    assert ship == 50 and sum(echoes) <= 12
 
 
 def test_a_target_that_stops_and_leaves_keeps_its_id():
@@ -185,10 +186,56 @@ def test_a_camera_that_sees_the_shore_keeps_no_track_alive():
     assert 38 < run(scenario)[2].tracks.time.max() < 60
 
 
-def test_ghosts_that_locked_on_are_undone():
-    scenario = load_scenario("ghosts", ["duration=20", "traffic.count=30"])
-    never = TUNING._replace(rescue=TUNING.rescue._replace(first=10**6))
-    assert run(scenario)[0]["gospa"] < 0.85 * run(scenario, tuning=never)[0]["gospa"]
+def test_a_camera_s_blindness_delays_no_moving_target_and_hides_a_fixed_echo():
+    camera = {"kind": "bearing", "position": [0, -5000], "period": 0.4, "false_alarms": 0.1}
+    rock = {"sensor": "s0", "centre": [3500, -3000], "radius": 1, "false_alarms": 0}
+    flaw = {"sensor": "s1", "hidden_share": 0.95, "hidden_time": 1000}
+    scenario = made(RADAR, camera, count=3, flaw=[flaw], clutter_patch=[rock | {"fixed_echoes": 1}])
+    live = run(scenario)[0]
+    assert live["missed"] < 0.15 and live["false"] < 0.05
+
+
+def test_a_sharp_camera_steers_a_radar_s_tracks():
+    camera = {"kind": "bearing", "position": [0, -5000], "period": 0.5, "false_alarms": 0.1}
+    radar = RADAR | {"sigma_range": 5, "sigma_bearing": 1}
+    alone = run(made(radar, count=3))[0]
+    live, _, outcome = run(made(radar, camera | {"sigma_bearing": 0.05}, count=3))
+    assert live["gospa"] < 0.6 * alone["gospa"] and count(outcome.history) == 3
+
+
+def test_a_sector_that_was_not_told_is_learned():
+    scenario = made(PLOTS, RADAR | {"sector": [0, 90]})
+    plots, radar = scenario.setup.sensor
+    setup = scenario.setup.model_copy(
+        update={"sensor": (plots, radar.model_copy(update={"sector": None}))}
+    )
+    learned = track(setup, simulate(scenario, 0).reports).learned["s1"]
+    assert learned["sector"] == pytest.approx([357, 93], abs=3)
+    assert learned["detection_probability"] == pytest.approx(0.9, abs=0.08)
+    assert "sector" not in run(made(PLOTS, RADAR | {"false_alarms": 0}))[2].learned["s1"]
+
+
+@pytest.mark.parametrize(("share", "fewest", "most"), [(1.0, 0.6, 1.0), (0.0, 0.0, 0.0)])
+def test_hindsight_ends_a_track_where_its_target_divides(share, fewest, most):
+    dish = {"x": [0, 600], "y": [0, 600]}
+    cells = {"count": 300, "region": dish, "speed": [1, 1], "margin": 40, "wander_share": 1}
+    cells |= {"wander_time": 0.5, "family_share": share, "daughters_apart": 10}
+    sensor = {"region": dish, "sigma": 0.7, "false_alarms": 0.1, "detection_probability": 1}
+    told = {"max_speed": 5, "process_noise": 3, "new_targets": 5}
+    scenario = made(sensor | {"period": 1}, duration=15, traffic=cells, tracker=told)
+    world = simulate(scenario, 0)
+    outcome = track(scenario.setup, world.reports)
+    cuts = len(set(outcome.assignments) - set(outcome.tracks.name) - {0})
+    assert fewest <= cuts / 100 <= most + 0.3 * share
+
+
+def test_ghosts_do_not_lock_on():
+    scenario = load_scenario("ghosts", ["duration=20"])
+    world = simulate(scenario, 1)
+    tracks, truth = track(scenario.setup, world.reports).tracks, world.truth
+    late = [table.take((table.time >= 14).nonzero()[0]) for table in (tracks, truth)]
+    found = score(*late, 200).summary()
+    assert found["false"] < 0.05 and found["missed"] < 0.08
 
 
 def test_the_harbour_is_tracked():
