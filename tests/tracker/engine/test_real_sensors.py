@@ -200,7 +200,7 @@ def test_a_sharp_camera_steers_a_radar_s_tracks():
     radar = RADAR | {"sigma_range": 5, "sigma_bearing": 1}
     alone = run(made(radar, count=3))[0]
     live, _, outcome = run(made(radar, camera | {"sigma_bearing": 0.05}, count=3))
-    assert live["gospa"] < 0.6 * alone["gospa"] and count(outcome.history) == 3
+    assert live["position_rmse"] < 0.6 * alone["position_rmse"] and count(outcome.history) == 3
 
 
 def test_a_sector_that_was_not_told_is_learned():

@@ -20,7 +20,8 @@ CLOSEST = (0.0, 0.5, 0.05)
 
 def adopt(record: Record, paths: Paths, owners: Ints, orphans: Bools, names: Ints) -> Ints:
     """The owners, with those `orphans` that are likelier a track's than false."""
-    offers = [_by_name(record, paths, orphans, names)]
+    none = np.empty(0, np.int64)
+    offers = [_by_name(record, paths, orphans, names) if names.any() else (none, none, np.empty(0))]
     for sensor, geometry in enumerate(record.learned.model.geometries):
         rows = (orphans & (record.batch.sensor == sensor)).nonzero()[0]
         if len(rows) and geometry.quantities[0] != BEARING:
