@@ -25,10 +25,10 @@ from tracker._settings.tuning import Pricing, Pruning
 LEAST_WEIGHT = 1e-200
 
 
-def is_crowded(hypotheses: Hypotheses, window: int, tuning: Pricing) -> bool:
+def is_crowded(hypotheses: Hypotheses, tuning: Pricing) -> bool:
     trees = Groups.find(hypotheses.tree)
     sizes = np.diff(trees.start)[trees.of[hypotheses.leading]]
-    return bool(sizes.sum() > tuning.crowded * len(sizes) * window)
+    return bool(sizes.sum() > tuning.crowded * len(sizes) * (1 + hypotheses.reports.shape[1]))
 
 
 def priced_probabilities(

@@ -12,13 +12,15 @@ import numpy as np
 
 from tracker._association.gating import Pairings
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.traits import SUPPORT, Attributes, absorb, likeness
+from tracker._association.traits import FIT, SUPPORT, Attributes, absorb, likeness
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.compile import inline, kernel
 from tracker._data.groups import Groups
+from tracker._data.quantities import RANGE
 from tracker._filters.kalman import Workspace, innovate, update
 from tracker._models.detection import MISSED, note_report, visibility
+from tracker._models.measurement import observe
 from tracker._models.motion import STEADY
 from tracker._models.sensors import Sensors
 from tracker._settings.tuning import Witnesses
@@ -29,7 +31,7 @@ class Testimony(NamedTuple):
 
     line: Ints  # the one that it claims, or −1
     own: Floats  # the probability that this is its target's
-    shadowed: Bools  # whether a line in its gate went to a confirmed track
+    shadow: Ints  # a confirmed tree that a line in its gate went to, or −1
     steered: Bools  # whether it has taken its line
     gap: Ints  # a confirmed track's misses just before its line, or −1
 
@@ -74,7 +76,7 @@ def hear(
     """Share out the lines that the leaders in `rows` gate, and change the hypotheses in place."""
     none, no = np.zeros(len(rows), np.int64) - 1, np.zeros(len(rows), np.bool_)
     out, ratio = (
-        Testimony(none, np.zeros(len(rows)), no, no.copy(), none.copy()),
+        Testimony(none, np.zeros(len(rows)), none.copy(), no, none.copy()),
         np.empty(len(pairings.report)),
     )
     odds, confirmed = np.zeros(len(rows)) + 1, hypotheses.track[rows] > 0
@@ -114,7 +116,8 @@ def _share_out(
     for pair in order:
         tree, line = pairings.hypothesis[pair], pairings.report[pair]
         if holder[line] >= 0:
-            out.shadowed[tree] |= confirmed[holder[line]]
+            if confirmed[holder[line]] and out.shadow[tree] < 0:
+                out.shadow[tree] = holder[line]
         elif out.line[tree] < 0:
             out.line[tree], out.own[tree], holder[line] = line, own[pair], tree
 
@@ -134,7 +137,9 @@ def _heed(
         mean, covariance = states.mean[row, STEADY], states.covariance[row, STEADY]
         in_view = visibility(sensors, hearing.sensor, mean, covariance, False)
         line, own, traits = said.line[tree], said.own[tree], hypotheses.traits[row]
-        support = own - (1 - own) * (1.0 if said.shadowed[tree] else tuning.unseen)
+        other, origin = said.shadow[tree], sensors.origin[hearing.sensor]
+        suspect = other >= 0 and _may_stem_from(hypotheses, row, rows[other], origin, tuning)
+        support = own - (1 - own) * (1.0 if suspect else tuning.unseen)
         traits[SUPPORT] += hearing.gain * in_view * (support - traits[SUPPORT])
         if not hypotheses.track[row]:
             continue
@@ -147,6 +152,17 @@ def _heed(
         if own > tuning.plain and traits[SUPPORT] > tuning.vouched:
             said.steered[tree] = True
             _steer(hypotheses, row, line, hearing, sensors, work)
+
+
+@inline
+def _may_stem_from(
+    hypotheses: Hypotheses, row: int, other: int, origin: Floats, tuning: Witnesses
+) -> bool:
+    """Whether a track on another's bearing may be a part of that target, or its echo."""
+    ratio = observe(RANGE, hypotheses.states.mean[row, STEADY], 0.0, origin)[0]
+    ratio /= observe(RANGE, hypotheses.states.mean[other, STEADY], 0.0, origin)[0]
+    fitful = hypotheses.traits[row, FIT] < tuning.echo_fit
+    return abs(ratio - 1) < tuning.extent or (ratio > 1 and fitful)
 
 
 @inline

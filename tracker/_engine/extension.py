@@ -29,9 +29,9 @@ class Extension:
 
     def __init__(self, model: Model, before: State, scan: Scan) -> None:
         self.model, self.scan, time = model, scan, scan.time
-        self.priced = model.wary or is_crowded(
-            before.hypotheses, model.window, model.tuning.pricing
-        )
+        # With several sensors, a track has many hypotheses even by itself.
+        crowded = len(model.geometries) == 1 and is_crowded(before.hypotheses, model.tuning.pricing)
+        self.priced = model.wary or crowded
         """Whether probabilities come from the reports' prices, and not from the best set."""
         self.tuning = tuning = model.priced_tuning if self.priced else model.tuning
         state, column = attend(model, before, scan)

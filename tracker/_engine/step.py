@@ -54,9 +54,10 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
     before = warm_start(model, before, scan)
     extension = Extension(model, before, scan)
     state, association, keep, solver = extension.associate()
-    estimates = estimate(state.hypotheses, association, extension.tuning.confirmation)
+    tuning = extension.tuning.confirmation
+    estimates = estimate(state.hypotheses, association, tuning)
     ledger, roster, assignments = confirm(
-        model, state.hypotheses, state.ledger, estimates, state.scans, state.sensors
+        model, state.hypotheses, state.ledger, estimates, state.scans, state.sensors, tuning
     )
     state = learn(model, extension, state._replace(ledger=ledger, roster=roster), roster)
 

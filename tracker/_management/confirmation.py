@@ -68,12 +68,13 @@ def confirm(
     estimates: Estimates,
     window: Sequence[Scan],
     sensors: Sensors,
+    tuning: Confirmation,
 ) -> tuple[Ledger, Roster, Assignments]:
     """Name the winners that are sure enough, and say whose each report now is.
 
     The hypotheses, which are new in this step, are given their ids in place.
     """
-    winners, tuning, issued = estimates.winner, model.tuning.confirmation, ledger.issued
+    winners, issued = estimates.winner, ledger.issued
     count, settings, time = len(winners), model.settings, window[-1].time
     ids, names, speed = hypotheses.track[winners], np.empty(count, np.int64), np.empty(count)
     shown, real = np.empty(count, np.bool_), np.empty(count, np.bool_)

@@ -98,10 +98,10 @@ def _average(
                     out.covariance[to, i, j] += weight * (covariance[i, j] + mean[i] * mean[j])
     for to in range(len(best)):
         _centre(best[to], out, to)
-        doubt, power = max(1 - mass[to], 0.0), 0.0
+        doubt, power = max(1 - mass[to], 0.0), 1.0
         for report in hypotheses.reports[out.winner[to]]:
             power += tuning.boldness * (report >= 0)
-        out.existence[to] *= (1 - doubt ** max(power, 1.0) + 1e-300) / (1 - doubt + 1e-300)
+        out.existence[to] *= (1 - doubt**power + 1e-300) / (1 - doubt + 1e-300)
 
 
 @inline

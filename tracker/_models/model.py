@@ -74,12 +74,10 @@ class Model:
     def _lifetime(self, geometry: SensorGeometry) -> float:
         sensor, tuning = geometry.sensor, self.tuning.births
         periods = tuning.feed_lifetime if sensor.timing == "free" else tuning.lifetime
-        # A sector that is carried about has a target in view for only a part of its stay.
-        return (
-            periods
-            * sensor.period
-            * (1.0 if sensor.has_place else 360 / max(geometry.sector[1], 36))
-        )
+        # A sector that is carried about has a target in view for only a part of its stay. And as
+        # it seldom sees one leave, a short stay would never be disproved.
+        turns = 1.0 if sensor.has_place else 360 / max(geometry.sector[1], 36)
+        return periods * sensor.period * turns**2
 
     def _frame_period(self, sensor: Sensor) -> float:
         if sensor.timing == "snapshot":

@@ -59,6 +59,10 @@ class Witnesses(NamedTuple):
     """The probability from which a line steers a track. One of the shore's would lead it off."""
     vouched: float = 0.5
     """And the support that the track must have: the camera has had it in view for a while."""
+    extent: float = 0.2
+    """Of its range: how far from a target's track its other parts may lie."""
+    echo_fit: float = 25.0
+    """The fit from which a track behind another is a target: echoes come and go."""
     rounds: float = 3.0
     """A track's support is the mean over about so many, as long as it takes to confirm one."""
     unseen: float = 0.05
@@ -163,9 +167,9 @@ class Pruning(NamedTuple):
     """The rank of hypotheses kept for those reasons: above `negligible`, but the first to go."""
     largest_tree: int = 60
     """Hypotheses of one track. It bounds the marginals' work, which grows with its square."""
-    most_sweeps: int = 8
+    most_sweeps: int = 24
     """Over the window, to find the reports' prices. The next frame goes on from them."""
-    price_tolerance: float = 0.05
+    price_tolerance: float = 0.2
     """The largest change of a price at which they have settled."""
     hopeless: float = 1e-3
     """The probability at those prices below which a hypothesis is kept from the solver."""
@@ -191,9 +195,9 @@ class Merging(NamedTuple):
 class Confirmation(NamedTuple):
     """Which tracks are shown, and where."""
 
-    confirmed: float = 0.65
+    confirmed: float = 0.6
     """The existence at which a track is first shown; above `shown`, so that it does not flicker."""
-    shown: float = 0.6
+    shown: float = 0.55
     """By GOSPA, showing a track pays once it is a little more likely there than not."""
     held: float = 0.05
     """The same while one sensor has it, and others have missed it: the next look will tell."""
@@ -215,7 +219,7 @@ class Confirmation(NamedTuple):
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
     boldness: float = 0.0
-    """The doubt about a track is raised to the power of so much for each of its reports."""
+    """The doubt about a track is raised to a power: 1, and so much for each of its reports."""
     faint: float = 1e-3
     """Hypotheses less probable than this cannot move an estimate."""
     same_place: float = 6.0
@@ -419,13 +423,15 @@ class Registration(NamedTuple):
 class Pricing(NamedTuple):
     """Where fixed lines cross, and in crowds, probabilities come from the reports' prices."""
 
-    crowded: float = 2.0
+    crowded: float = 1.4
     """Hypotheses for each track and frame, from which chains of swaps matter. A lone one has 1."""
     largest_tree: int = 200
     """In a crowd. Among ghosts there is no limit: the true track may be one of thousands."""
+    confirmed: float = 0.7
+    """In place of confirmation's, since boldness flatters a young track."""
     coarser: float = 12.0
     """The factor on pruning's limits. It holds the true tracks among forty targets' ghosts."""
-    boldness: float = 0.45
+    boldness: float = 0.2
     """In place of confirmation's. The more lines a track has, the more rivals are overrated."""
 
 
@@ -446,7 +452,7 @@ class Mending(NamedTuple):
     """Times that two tracks hand a target to each other, before they are one. Once is a break."""
     together: float = 40.0
     """Sigmas within which they do so. It is wide, since the turns are the evidence."""
-    lost: float = 4.5
+    lost: float = 2.5
     """Periods without a report, after which a track is cut, and must be joined again."""
     loyalty: float = 4.0
     """ln of the odds for the live tracker's link across that gap: it knew more of the rivals."""
@@ -496,7 +502,9 @@ class Tuning(NamedTuple):
             pruning=pruning._replace(
                 negligible=negligible, usual_birth=usual_birth, largest_tree=largest
             ),
-            confirmation=self.confirmation._replace(boldness=self.pricing.boldness),
+            confirmation=self.confirmation._replace(
+                boldness=self.pricing.boldness, confirmed=self.pricing.confirmed
+            ),
         )
 
 

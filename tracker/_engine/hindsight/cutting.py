@@ -17,7 +17,9 @@ def after_long_gaps(record: Record, paths: Paths) -> Ints:
     joining can tell better whether they are one target.
     """
     sensors, tuning = record.learned.sensors, record.learned.model.tuning.mending
-    if (sensors.timing == FREE).any() or record.learned.model.has_ghosts:
+    # To a feed, and to a sensor that looks about, a long gap is nothing strange.
+    patient = (sensors.timing == FREE) | ~np.isnan(sensors.heading)
+    if patient.any() or record.learned.model.has_ghosts:
         return np.empty(0, np.int64)
     long = np.diff(paths.time) > tuning.lost * sensors.period.max()
     return (long & (np.diff(paths.track) == 0)).nonzero()[0] + 1
@@ -26,16 +28,26 @@ def after_long_gaps(record: Record, paths: Paths) -> Ints:
 def after_divisions(record: Record, paths: Paths) -> Ints:
     """Where targets divide, as cells do: the rows at which a track went on with a new one.
 
-    Targets that only pass behind each other seem to fuse as often as they seem to divide.
+    A division shows as a leap, with a new track at its mirror image. In a crowd, tracks start
+    beside any leap; and targets that pass behind each other seem to fuse as often as to divide.
     """
     model, tuning = record.learned.model, record.learned.model.tuning.mending
     none = np.empty(0, np.int64)
-    if model.has_ghosts or model.timed or len(model.geometries) > 1:
+    if record.batch.identity.any() or model.has_ghosts or model.timed or len(model.geometries) > 1:
         return none
-    rows, leap, mirrored = _leaps(record, paths.track, paths.report)
-    fusing = _leaps(record, paths.track[::-1], paths.report[::-1])[2]
-    divisions, fusions = np.count_nonzero(mirrored < 1), np.count_nonzero(fusing < 1)
-    if divisions <= max(tuning.dividing * fusions, fusions + 3 * math.sqrt(divisions + fusions)):
+    rows, leap, (mirrored, aside) = _leaps(record, paths.track, paths.report)
+    divisions = np.count_nonzero(mirrored < 1)
+
+    def stands_out(distances: Floats) -> bool:
+        chance = np.count_nonzero(distances < 1)
+        return bool(
+            divisions > max(tuning.dividing * chance, chance + 3 * math.sqrt(divisions + chance))
+        )
+
+    if not (
+        stands_out(aside)
+        and stands_out(_leaps(record, paths.track[::-1], paths.report[::-1])[2][0])
+    ):
         return none
     # With so many starts and ends about, a long leap or a gap is likelier another target's too.
     gaps = paths.time[rows] - paths.time[rows - 1] > 1.5 * model.shortest_period
@@ -45,28 +57,33 @@ def after_divisions(record: Record, paths: Paths) -> Ints:
 def _leaps(record: Record, track: Ints, report: Ints) -> tuple[Ints, Floats, Floats]:
     """The rows that go on with a track, and each one's leap against the median.
 
-    For the longer leaps, also how far from its mirror image the nearest track starts, in leaps.
+    For the longer leaps, also how far the nearest track starts, in leaps: from the mirror image,
+    and from a place as far to the side.
     """
     from scipy.spatial import KDTree
 
     follows = np.append(False, np.diff(track) == 0)
     rows, place = follows.nonzero()[0], record.place
     if not len(rows):
-        return rows, np.empty(0), np.empty(0)
+        return rows, np.empty(0), np.empty((2, 0))
     step = place[report[rows]] - place[report[rows - 1]]
     # A target that goes somewhere leaps by its change of step, and one that wanders by the step.
     change = np.where(follows[rows - 1, None], step - np.roll(step, 1, axis=0), step)
     leaps = min(step, change, key=lambda each: np.median(np.linalg.norm(each, axis=1)))
     length = np.linalg.norm(leaps, axis=1)
-    usual, mirrored = np.median(length) + 1e-300, np.full(len(rows), np.inf)
+    usual, mirrored = np.median(length) + 1e-300, np.full((2, len(rows)), np.inf)
     long, starts = length > usual, report[~follows]
     # Scans are set so far apart that only the same one is searched.
     scan = 8 * length.max() * (record.batch.time - record.batch.time.min())
     scan /= record.learned.model.shortest_period
     siblings = KDTree(np.column_stack([place[starts], scan[starts]]), balanced_tree=False)
     leapt = report[rows[long]]
-    images = np.column_stack([place[leapt] - 2 * leaps[long], scan[leapt]])
-    mirrored[long] = siblings.query(images, workers=cores())[0] / length[long]
+    leaps, turned = leaps[long], leaps[long]
+    turned[:, 0], turned[:, 1] = -leaps[:, 1], leaps[:, 0]
+    for distances, away in zip(mirrored, (-leaps, turned), strict=True):
+        images = np.column_stack([place[leapt] - leaps + away, scan[leapt]])
+        found = siblings.query(images, distance_upper_bound=2 * length.max(), workers=cores())
+        distances[long] = found[0] / length[long]
     return rows, length / usual, mirrored
 
 
