@@ -1,6 +1,7 @@
 """How the tracker's time and memory grow with the targets, and over a long run.
 
 python bench/scale.py targets      1,000 and 10,000 targets, at one density
+python bench/scale.py huge         twelve scans of 100,000; NUMBA_NUM_THREADS=1 keeps to one core
 python bench/scale.py endurance    100,000 scans through one Tracker
 """
 
@@ -13,7 +14,7 @@ import psutil
 
 from sim import load_scenario, score, simulate
 from tracker import Setup, Tracker
-from tracker._engine import track, warm_up
+from tracker._engine import steps, track, warm_up
 
 
 def wide(factor):
@@ -43,6 +44,19 @@ def targets():
             f" IDF1 {score(outcome.tracks, world.truth, 200).summary()['idf1']:.3f}"
         )
     print(f"ten times the targets take {seconds[1] / seconds[0]:.1f} times as long")
+
+
+def huge():
+    scenario = wide(100).model_copy(update={"duration": 22.0})
+    reports, seconds = simulate(scenario, seed=0).reports, []
+    for step in steps(scenario.setup, reports, explain=False):
+        seconds.append(step.seconds)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    print(
+        f"{np.median(seconds):.2f} s a scan in the median, {max(seconds):.2f} s at most,"
+        f" peak {peak:.0f} MB; at the end {len(step.picture.tracks):,} tracks,"
+        f" at a cost of {step.picture.solver.cost:.6f}"
+    )
 
 
 def endurance(scans=100_000, count=10):
@@ -75,5 +89,5 @@ def endurance(scans=100_000, count=10):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["targets", "endurance"])
-    {"targets": targets, "endurance": endurance}[parser.parse_args().what]()
+    parser.add_argument("what", choices=["targets", "huge", "endurance"])
+    {"targets": targets, "huge": huge, "endurance": endurance}[parser.parse_args().what]()

@@ -8,9 +8,10 @@ import numpy as np
 from tracker._association.grid import Grid, cell_range, in_box, spans
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch, Scan
+from tracker._data.columns import joined
 from tracker._data.compile import inline, kernel
 from tracker._data.quantities import BEARING, CIRCULAR, MOST_QUANTITIES, RANGE
-from tracker._data.threads import in_parts, joined
+from tracker._data.threads import in_parts
 from tracker._filters.imm import Mixtures
 from tracker._filters.kalman import (
     Workspace,

@@ -20,8 +20,9 @@ from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import Attributes, likeness
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
+from tracker._data.columns import joined
 from tracker._data.compile import inline, kernel
-from tracker._data.threads import in_parts, joined
+from tracker._data.threads import in_parts
 from tracker._models.detection import silence, visibility
 from tracker._models.motion import STILL
 from tracker._models.sensors import SNAPSHOT, Sensors

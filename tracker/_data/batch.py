@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
-
-import numpy as np
 
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.picture import Frame
@@ -31,10 +28,6 @@ class Batch(NamedTuple):
 
     def span(self, first: int, last: int) -> Batch:
         return Batch._make([column[first:last] for column in self])
-
-    @staticmethod
-    def join(parts: Iterable[Batch]) -> Batch:
-        return Batch._make(map(np.concatenate, zip(*parts, strict=True)))
 
 
 @dataclass(frozen=True)

@@ -3,13 +3,10 @@
 from collections.abc import Callable, Sequence
 from typing import TypeVar
 
-import numpy as np
-
 from assign._threads import cores, together
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
-Table = TypeVar("Table", bound=tuple)
 
 # Rows, which take a few times as long as a thread takes to wake.
 PART = 2_000
@@ -33,10 +30,3 @@ def in_parts(job: Callable[[int, int], Result], rows: int) -> list[Result]:
         return [job(0, rows)]
     size = max(PART, rows // 32)
     return side_by_side(lambda first: job(first, min(first + size, rows)), range(0, rows, size))
-
-
-def joined(parts: Sequence[Table]) -> Table:
-    """Named tuples of columns, one after the other."""
-    if len(parts) == 1:
-        return parts[0]
-    return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))

@@ -11,12 +11,12 @@ from numpy.typing import ArrayLike
 
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch, Scan
+from tracker._data.columns import joined
 from tracker._data.errors import InputError, LateScanError
 from tracker._data.limits import MAX_LENGTH, MAX_SCAN_REPORTS, MAX_TIME
 from tracker._data.picture import Assignments, Picture
 from tracker._data.quantities import MOST_QUANTITIES
 from tracker._data.tables import Reports
-from tracker._data.threads import joined
 from tracker._engine.framing import frames
 from tracker._engine.state import State
 from tracker._engine.step import advance

@@ -10,6 +10,7 @@ import numpy as np
 
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
+from tracker._data.columns import joined
 from tracker._data.compile import inline, kernel
 from tracker._data.groups import Groups
 from tracker._data.quantities import CIRCULAR, MOST_QUANTITIES
@@ -36,8 +37,8 @@ class Trails(NamedTuple):
     @staticmethod
     def join(parts: Sequence[Trails]) -> Trails:
         track, batch, guess, sigma = zip(*parts, strict=True)
-        joined = np.concatenate
-        return Trails(joined(track), Batch.join(batch), joined(guess), joined(sigma))
+        whole = np.concatenate
+        return Trails(whole(track), joined(batch), whole(guess), whole(sigma))
 
 
 class Filtered(NamedTuple):

@@ -14,6 +14,7 @@ import numpy as np
 
 from tracker._data.arrays import Floats
 from tracker._data.batch import Batch
+from tracker._data.columns import joined
 from tracker._data.tables import Reports
 from tracker._engine.framing import frame_ends, frames
 from tracker._engine.learned import Learned
@@ -94,11 +95,11 @@ class Follower:
         if not self._waiting:
             return
         model, started = self._model, perf_counter()
-        batch = Batch.join(self._waiting)
+        batch = joined(self._waiting)
         batch = batch.take(batch.number.argsort())  # of exact repeats, the first counts
         # The framer goes on through silence only if a row follows, so it is shown one.
         beyond = max(until, self._last_end) + 3 * max(model.output_period, *model.frame_periods)
-        framed = Batch.join([batch, self._empty_scan(beyond)]) if until < math.inf else batch
+        framed = joined([batch, self._empty_scan(beyond)]) if until < math.inf else batch
         after = self._state.time if self._state.frames else None
         try:
             for scan, rows, output in frames(model, framed, lambda: self._state.is_idle, after):

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.columns import joined
 from tracker._data.compile import kernel
 from tracker._data.groups import find
-from tracker._data.threads import joined
 
 
 class Sightings(NamedTuple):

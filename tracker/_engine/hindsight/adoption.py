@@ -3,9 +3,10 @@
 import numpy as np
 
 from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.columns import joined
 from tracker._data.groups import Groups
 from tracker._data.quantities import BEARING
-from tracker._data.threads import joined, side_by_side
+from tracker._data.threads import side_by_side
 from tracker._engine.hindsight.joining import log_student
 from tracker._engine.hindsight.paths import Paths, Record, parts
 from tracker._filters.initiation import Initiations, initiate

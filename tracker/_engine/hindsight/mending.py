@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tracker._data import threads
+from tracker._data import columns
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Groups, find
 from tracker._engine.hindsight.adoption import adopt
@@ -55,7 +55,7 @@ def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, 
 
 
 def _smoothed(record: Record, owners: Ints) -> Paths:
-    return threads.joined(list(by_groups(record, owners, np.empty(0))))
+    return columns.joined(list(by_groups(record, owners, np.empty(0))))
 
 
 def names_by_id(identities: Floats, owners: Ints) -> Ints:
