@@ -7,9 +7,10 @@ over through the cache. Should that process fail, the caller compiles as it woul
 import os
 import subprocess
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from pkgutil import resolve_name
 
 import numpy as np
 
@@ -21,13 +22,20 @@ from assign._threads import cores
 
 
 @contextmanager
-def compiling_aside() -> Iterator[None]:
-    """If the cache lacks the kernels that every tracking run needs, have them made meanwhile."""
-    process = _start() if cores() > 1 and can_share(first_pass) else None
+def compiling_aside(
+    then: Callable[[], object] | None = None, its_kernels: Sequence[object] = ()
+) -> Iterator[None]:
+    """If the cache lacks the kernels that every tracking run needs, have them made meanwhile.
+
+    That process `then` calls a function of a module, which compiles some of the caller's kernels.
+    """
+    process = _start(then) if cores() > 1 and can_share(first_pass) else None
     if process is None:
         yield
         return
-    with process, expected(first_pass, lambda: process.poll() is None):
+    with process, ExitStack() as awaited:
+        for kernel in first_pass, *filter(can_share, its_kernels):
+            awaited.enter_context(expected(kernel, lambda: process.poll() is None))
         try:
             yield
         except BaseException:
@@ -35,12 +43,13 @@ def compiling_aside() -> Iterator[None]:
             raise
 
 
-def _start() -> subprocess.Popen[bytes] | None:
+def _start(then: Callable[[], object] | None) -> subprocess.Popen[bytes] | None:
     if not Path(sys.executable or "").name.lower().startswith("python"):  # embedded, or frozen
         return None
+    named = [f"{then.__module__}:{then.__name__}"] if then else []
     try:
         return subprocess.Popen(
-            [sys.executable, "-P", "-c", f"from {__name__} import _use; _use()"],
+            [sys.executable, "-P", "-c", f"from {__name__} import _use; _use()", *named],
             stdin=subprocess.DEVNULL,
             stdout=subprocess.DEVNULL,
             stderr=subprocess.DEVNULL,
@@ -55,4 +64,6 @@ def _use() -> None:
 
     solve(np.zeros((1, 3), np.int32), -np.ones(1))
     linear(csr_array(-np.ones((2, 1))), miss_row=0.0)
+    for name in sys.argv[1:]:
+        resolve_name(name)()
     os._exit(0)  # tidying away the compiler's objects would take a second

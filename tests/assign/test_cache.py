@@ -155,8 +155,8 @@ def test_a_kernel_waits_for_another_process_only_while_that_lives(toy, other, lo
 
 
 def test_the_solvers_are_compiled_aside_only_if_the_cache_lacks_them(monkeypatch):
-    with _aside._start() as process:
+    with _aside._start(None) as process:
         assert process.wait() == 0
-    monkeypatch.setattr(_aside, "_start", lambda: pytest.fail("they are in the cache"))
+    monkeypatch.setattr(_aside, "_start", lambda _: pytest.fail("they are in the cache"))
     with _aside.compiling_aside():
         assert assign.multidimensional([[0, 0, 0]], [-1]).cost == -1

@@ -9,6 +9,7 @@ from tracker._data.quantities import BEARING, RANGE
 from tracker._engine.extension import Extension
 from tracker._engine.state import State, WindowFrame
 from tracker._filters.smoother import Trails
+from tracker._learning.birth_model import BirthModel
 from tracker._learning.calibration import sampled
 from tracker._learning.counts import SensorCounts
 from tracker._management.confirmation import Roster
@@ -19,19 +20,27 @@ from tracker._models.sensors import FREE
 
 def learn(model: Model, extension: Extension, state: State, roster: Roster) -> State:
     """The state, with what the newest frame's tracks teach."""
-    estimates, tuning, births = roster.estimates, model.tuning.births, state.birth_model
-    # A feed's first targets take minutes to speak up, and until then pass for births. They crowd
-    # in harbours, which must be on the map before one ship is taken for the next.
-    opening = state.frames <= tuning.opening_windows * model.window
-    if (opening and model.is_feed) or state.frames % state.frames_a_round(model) == 0:
-        sure = roster.shown & (state.hypotheses.score[estimates.winner] > tuning.beyond_doubt)
-        opening = state.frames <= model.frames_a_round if model.is_feed else opening
-        seconds = 0.0 if opening else min(state.time - births.time, model.lifetime)
-        births = births.learn_from(model, estimates, roster.names, sure, seconds, state.sensors)
-        births = births._replace(time=state.time)
+    estimates, births = roster.estimates, _count_births(model, state, roster)
     counts = state.counts_with(extension.scan.sensor, _count_newest(extension, state, estimates))
     state = state._replace(birth_model=births, counts=counts)
     return _calibrate(model, _learn_view(model, state, state.window[-1], roster), roster)
+
+
+def _count_births(model: Model, state: State, roster: Roster) -> BirthModel:
+    """Once a round. Targets that are found in the opening were there all along.
+
+    A feed's take minutes to speak up, and so pass for births. They crowd in harbours, which must
+    be on the map at once, before one ship is taken for the next.
+    """
+    estimates, tuning, births = roster.estimates, model.tuning.births, state.birth_model
+    opening = state.frames <= tuning.opening_windows * model.window
+    if state.frames % state.frames_a_round(model) and not (opening and model.is_feed):
+        return births
+    sure = roster.shown & (state.hypotheses.score[estimates.winner] > tuning.beyond_doubt)
+    opening = state.frames <= model.frames_a_round if model.is_feed else opening
+    seconds = 0.0 if opening else min(state.time - births.time, model.lifetime)
+    births = births.learn_from(model, estimates, roster.names, sure, seconds, state.sensors)
+    return births._replace(time=state.time)
 
 
 def _learn_view(model: Model, state: State, column: WindowFrame, roster: Roster) -> State:
@@ -138,15 +147,14 @@ def _calibrate(model: Model, state: State, roster: Roster) -> State:
     if not calibration.is_listening:
         return state._replace(calibration=calibration)
     sample = state.time, roster, heard
-    if calibration.is_due(tuning):
-        columns = zip(state.window, reports.T, strict=True)
-        window = [_trails(model, column, rows, *sample) for column, rows in columns]
-        speeds = state.birth_model.speed_variance
-        calibration = calibration.fit(model, state.sensors, window, speeds)
-        state = state.calibrated(model, calibration)
-    if len(state.window) == model.window and np.count_nonzero(reports[:, 0] >= 0):
-        calibration = calibration.remember(_trails(model, state.window[0], reports[:, 0], *sample))
-    return state._replace(calibration=calibration)
+    leaving = len(state.window) == model.window and np.count_nonzero(reports[:, 0] >= 0)
+    oldest = _trails(model, state.window[0], reports[:, 0], *sample) if leaving else None
+    if not calibration.is_due(tuning):
+        return state._replace(calibration=calibration.remember(oldest))
+    columns = zip(state.window, reports.T, strict=True)
+    window = [_trails(model, column, rows, *sample) for column, rows in columns]
+    given = model, state.sensors, window, state.birth_model.speed_variance
+    return state._replace(fit=lambda: calibration.fit(*given).remember(oldest))
 
 
 def _trails(

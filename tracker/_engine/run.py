@@ -8,6 +8,8 @@ import numpy as np
 
 from assign._aside import compiling_aside
 from assign._cache import is_cached
+from tracker._association import gating
+from tracker._data.batch import Scan
 from tracker._data.outcome import Outcome
 from tracker._data.tables import Reports
 from tracker._engine.framing import frames
@@ -16,6 +18,8 @@ from tracker._engine.recorder import Recorder
 from tracker._engine.state import State
 from tracker._engine.step import Step, advance
 from tracker._filters import smoother as trails
+from tracker._filters.imm import Mixtures
+from tracker._filters.kalman import workspace
 from tracker._models.model import Model
 from tracker._settings.setup import Sensor, Setup
 from tracker._settings.tuning import TUNING, Tuning
@@ -37,6 +41,7 @@ def _steps(model: Model, reports: Reports, explain: bool) -> Iterator[Step]:
 
     for scan, rows, output in frames(model, reports, idle):
         state, picture = advance(model, state, scan, explain)
+        state = state.digested(model)
         done += len(rows)
         seconds, learned = perf_counter() - started, Learned.of(model, state)
         yield Step(picture, output, seconds, done / len(reports), learned)
@@ -72,7 +77,18 @@ def warm_up() -> None:
     reports = Reports(times, np.zeros(26, np.int64), values)
     # Lost in clutter, the targets give the solver no work. So it is needed last.
     swamped = Sensor(name="plots", false_alarms=1e5), sensors[1]
-    with compiling_aside():
+    with compiling_aside(_compile_the_last, (gating._gate_all, trails._follow)):
         for each in swamped, sensors:
             for _ in _steps(Model(Setup(sensor=each)), reports, explain=True):
                 pass
+
+
+def _compile_the_last() -> None:
+    """Two large kernels that `warm_up` is late to need, and that another process can make first."""
+    model, zero = Model(Setup(sensor=(Sensor(),))), np.zeros(1, np.int64)
+    batch = model.batch(Reports(np.zeros(1), zero, np.zeros((1, 2))))
+    states = Mixtures(np.ones((1, 1)), np.zeros((1, 1, 4)), np.eye(4).reshape(1, 1, 4, 4))
+    gates = gating.Gatekeeper(model.sensors, Scan(0.0, 0, batch, None, np.nan), TUNING.gating)
+    gates.pairings(states, zero, model.sensors, workspace(2, 1.0, TUNING.filtering))
+    follower = trails.Follower(model.sensors, model.motion, np.ones(2), TUNING.filtering)
+    follower.follow(trails.Trails(zero, batch, np.zeros((1, 2)), np.ones(1)))

@@ -20,12 +20,11 @@ def slide(model: Model, state: State, association: Association) -> State:
         standing = association._replace(probability=association.probability * keep)
         agreeing, holder = prune_oldest(hypotheses, standing, state.sizes[0])
         if model.wary:
-            # The frame's price stands in for its decisions, which ghosts may have made.
-            paid = np.append(state.price[: len(holder)], 0.0)[hypotheses.reports[:, 0]]
-            keep &= ~clones(hypotheses, state.sizes, model.tuning.merging)
-            state = state._replace(hypotheses=hypotheses._replace(score=hypotheses.score - paid))
-        else:
-            keep &= agreeing
+            state, agreeing = (
+                _charged(state),
+                ~clones(hypotheses, state.sizes, model.tuning.merging),
+            )
+        keep &= agreeing
         state = _retire_oldest(model, state, association.chosen, keep, holder)
     hypotheses = (
         merge(state.hypotheses, keep, model.tuning.merging)
@@ -33,6 +32,13 @@ def slide(model: Model, state: State, association: Association) -> State:
         else state.hypotheses
     )
     return state._replace(hypotheses=hypotheses.shrunk(keep.nonzero()[0]))
+
+
+def _charged(state: State) -> State:
+    """The oldest frame's prices stand in for its decisions, which ghosts may have made."""
+    hypotheses = state.hypotheses
+    paid = np.append(state.price[: state.sizes[0]], 0.0)[hypotheses.reports[:, 0]]
+    return state._replace(hypotheses=hypotheses._replace(score=hypotheses.score - paid))
 
 
 def _retire_oldest(model: Model, state: State, chosen: Bools, keep: Bools, holder: Ints) -> State:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -71,6 +72,13 @@ class State(NamedTuple):
     """ln of the likelihood of all the reports so far. Setups can be compared by it."""
     price: Floats = np.empty(0)
     """Of each report in the window, as last found."""
+    fit: Callable[[], Calibration] | None = None
+    """One that is due. It is slow, and the frame's picture need not wait for it."""
+
+    @property
+    def latest(self) -> float | None:
+        """The time of the last frame, if there has been one."""
+        return self.time if self.time > -math.inf else None
 
     @property
     def sizes(self) -> list[int]:
@@ -98,6 +106,10 @@ class State(NamedTuple):
         sensors = calibration.parameters.sensors(model, self.sensors, calibration.values)
         motion = fitted_motion(model, calibration.values)
         return self._replace(calibration=calibration, sensors=sensors, motion=motion)
+
+    def digested(self, model: Model) -> State:
+        """With the fit that was due."""
+        return self.calibrated(model, self.fit())._replace(fit=None) if self.fit else self
 
     def afresh(self) -> State:
         """With all that has been learned, but no frames and no hypotheses."""

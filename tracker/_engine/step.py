@@ -44,7 +44,7 @@ class Step:
 
 def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[State, Picture]:
     """The state and the picture after one more frame."""
-    scan = without_copies(model, before, scan)
+    before, scan = before.digested(model), without_copies(model, before, scan)
     if model.may_have_witnesses and model.gives_lines[scan.sensor]:
         state, column = attend(model, before, scan)
         if not state.lines_cross:

@@ -92,7 +92,7 @@ class Tracker:
         past, undone = self._past[:first], self._past[first:]
         batch = joined([*(step.rows for step in undone), new])
         state = undone[0].before if undone else self._state
-        after = state.time if state.time > -math.inf else None
+        after = state.latest
 
         def idle() -> bool:
             return state.is_idle
@@ -118,7 +118,10 @@ class Tracker:
 
     def _forget_final(self, past: list[_Past]) -> list[_Past]:
         """The steps that may still change. Those of one time stay or go together."""
-        kept = max(self._model.window, len(self._index))
+        model = self._model
+        # A witness's frames take no place in the window, which so reaches back over more steps.
+        kept = model.window * model.frames_a_round // self._state.frames_a_round(model)
+        kept = max(kept, len(self._index))
         if len(past) <= kept:
             return past
         self._final_until = max(self._final_until, past[-kept - 1].scan.time)

@@ -35,9 +35,8 @@ def testify(
     rows = leaders(old, trees)
     work = workspace(model.dimensions, state.motion.process_noise[0], tuning.filtering)
     pairings = Gatekeeper(sensors, scan, tuning.gating).pairings(states, rows, sensors, work)[0]
-    clutter = state.counts[scan.sensor].clutter.at(column.points) / attributes.target_odds(
-        scan.batch
-    )
+    clutter = state.counts[scan.sensor].clutter.at(column.points)
+    clutter /= attributes.target_odds(scan.batch)
     scans = column.scans * column.working
     hearing = Hearing(
         *(scan.batch, scan.sensor, scan.time, scans),

@@ -47,9 +47,9 @@ class Calibration(NamedTuple):
         parameters = Parameters.of(model)
         return cls(parameters, np.zeros(len(parameters.sensor)))
 
-    def remember(self, settled: Trails) -> Calibration:
+    def remember(self, settled: Trails | None) -> Calibration:
         """With reports that have left the window."""
-        if not len(settled.track):
+        if settled is None or not len(settled.track):
             return self
         evidence, remembered = (*self.evidence, settled), self.remembered + len(settled.track)
         return self._replace(evidence=evidence, remembered=remembered)

@@ -100,7 +100,7 @@ class Follower:
         # The framer goes on through silence only if a row follows, so it is shown one.
         beyond = max(until, self._last_end) + 3 * max(model.output_period, *model.frame_periods)
         framed = joined([batch, self._empty_scan(beyond)]) if until < math.inf else batch
-        after = self._state.time if self._state.frames else None
+        after = self._state.latest
         try:
             for scan, rows, output in frames(model, framed, lambda: self._state.is_idle, after):
                 coasted = scan.time > self._last_end and len(self._open) >= self._most_open
@@ -113,6 +113,7 @@ class Follower:
                 step = Step(picture, output, perf_counter() - started, 0.0, learned)
                 self._open.append(_Open(before, batch.take(rows), step))
                 yield self._finals + len(self._open) - 1, step
+                self._state = self._state.digested(model)  # while the next frame is awaited
                 self._settle()
                 started = perf_counter()
         finally:

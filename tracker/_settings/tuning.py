@@ -457,7 +457,7 @@ class Mending(NamedTuple):
     loyalty: float = 4.0
     """ln of the odds for the live tracker's link across that gap: it knew more of the rivals."""
     dividing: float = 1.4
-    """The factor by which seeming divisions must plainly outnumber seeming fusions."""
+    """The factor by which seeming divisions must outnumber those of chance."""
     mirrored: float = 1.6
     """Of a track's leap: how near to its mirror image a new track starts, in a division."""
     longest_leap: float = 3.0

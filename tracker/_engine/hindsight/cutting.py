@@ -36,22 +36,20 @@ def after_divisions(record: Record, paths: Paths) -> Ints:
     if record.batch.identity.any() or model.has_ghosts or model.timed or len(model.geometries) > 1:
         return none
     rows, leap, (mirrored, aside) = _leaps(record, paths.track, paths.report)
-    divisions = np.count_nonzero(mirrored < 1)
-
-    def stands_out(distances: Floats) -> bool:
-        chance = np.count_nonzero(distances < 1)
-        return bool(
-            divisions > max(tuning.dividing * chance, chance + 3 * math.sqrt(divisions + chance))
-        )
-
-    if not (
-        stands_out(aside)
-        and stands_out(_leaps(record, paths.track[::-1], paths.report[::-1])[2][0])
-    ):
+    if not _outnumber(mirrored, aside, tuning.dividing):
+        return none
+    fusing = _leaps(record, paths.track[::-1], paths.report[::-1])[2][0]
+    if not _outnumber(mirrored, fusing, tuning.dividing):
         return none
     # With so many starts and ends about, a long leap or a gap is likelier another target's too.
     gaps = paths.time[rows] - paths.time[rows - 1] > 1.5 * model.shortest_period
     return rows[(mirrored < tuning.mirrored) | (leap > tuning.longest_leap) | gaps]
+
+
+def _outnumber(distances: Floats, others: Floats, factor: float) -> bool:
+    """Whether those within a leap are more by this factor, and by three sigmas."""
+    count, chance = np.count_nonzero(distances < 1), np.count_nonzero(others < 1)
+    return bool(count > max(factor * chance, chance + 3 * math.sqrt(count + chance)))
 
 
 def _leaps(record: Record, track: Ints, report: Ints) -> tuple[Ints, Floats, Floats]:
