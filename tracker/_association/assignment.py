@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from assign._multi._solve import Method, solve
+from tracker._association.hypotheses import Hypotheses
 from tracker._association.marginals import NOBODY, AssignmentProblem, probabilities, victims
 from tracker._association.prices import priced_probabilities
 from tracker._association.pruning import survivors
@@ -75,12 +76,7 @@ def associate(
     tuples[:, 0], tuples[:, 1:] = trees.of[hopeful], reports.take(hopeful, axis=0)
     solution = solve(tuples, -score[hopeful], solver)
 
-    winner, owner = np.empty(trees.total, np.int64), np.empty(sum(sizes) + 1, np.int64)
-    problem, chosen = (
-        AssignmentProblem(trees, numbered, score, winner, owner),
-        np.zeros(count, np.bool_),
-    )
-    _enter_winners(hopeful[solution.chosen], problem, chosen)
+    problem, chosen = _decided(trees, numbered, score, sum(sizes), hopeful[solution.chosen])
     rival = np.empty(count, np.int64)
     _name_rivals(tree, problem, rival)
     if price is None:
@@ -91,6 +87,24 @@ def associate(
     bounds = solution.cost, solution.lower_bound, solution.history
     report = SolverReport(count, solution.clusters, *bounds, overloaded)
     return Association(chosen, probability, rival), keep, report
+
+
+def near_the_best(hypotheses: Hypotheses, sizes: list[int], tuning: Pruning) -> Floats:
+    """The probabilities of some hypotheses, summed over the sets near that of the leading ones."""
+    trees, numbered = Groups.find(hypotheses.tree), number_through(hypotheses.reports, sizes)
+    winners = hypotheses.leading.nonzero()[0]
+    problem = _decided(trees, numbered, hypotheses.score, sum(sizes), winners)[0]
+    return probabilities(problem, victims(problem), tuning.negligible)
+
+
+def _decided(
+    trees: Groups, numbered: Indices, score: Floats, reports: int, winners: Ints
+) -> tuple[AssignmentProblem, Bools]:
+    winner, owner = np.empty(trees.total, np.int64), np.empty(reports + 1, np.int64)
+    problem = AssignmentProblem(trees, numbered, score, winner, owner)
+    chosen = np.zeros(len(score), np.bool_)
+    _enter_winners(winners, problem, chosen)
+    return problem, chosen
 
 
 @kernel

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tracker._association.assignment import Association
+from tracker._association.assignment import Association, near_the_best
 from tracker._association.gating import gate_size
 from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Floats, Ints
@@ -32,7 +32,11 @@ def explain(
     parents, winners = extension.branches.parent, keep[association.chosen]
     parents = parents[winners[winners < len(parents)]]
     gates = _gates(extension.model, extension.state, extension.predicted, parents, extension.scan)
-    return Explanation(frames, gates, _candidates(state.hypotheses), revisions)
+    hypotheses = state.hypotheses
+    if extension.priced:  # prices overrate rivals, and would cast doubt on plain pairings
+        shown = near_the_best(hypotheses, state.sizes, extension.tuning.pruning)
+        hypotheses = hypotheses._replace(probability=shown)
+    return Explanation(frames, gates, _candidates(hypotheses), revisions)
 
 
 def explain_testimony(

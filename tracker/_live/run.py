@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from assign._multi._solve import ready
 from tracker._data.errors import InputError
 from tracker._data.tables import Reports
 from tracker._data.text import StrPath
@@ -100,6 +101,7 @@ class LiveRun:
     def _run(self) -> dict[str, Any]:
         intake = self._intake
         warm_up()
+        ready()  # a hard frame must not wait for the compiler
         self._listener.on_remark(f"Listening to {self._source.name}.")
         if isinstance(self._given, Sample):
             self._fit(self._given)

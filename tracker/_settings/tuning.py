@@ -197,8 +197,10 @@ class Confirmation(NamedTuple):
 
     confirmed: float = 0.6
     """The existence at which a track is first shown; above `shown`, so that it does not flicker."""
+    at_first_sight: float = 0.75
+    """The same in a run's first frame, where only the setup's guesses speak for a track."""
     shown: float = 0.55
-    """By GOSPA, showing a track pays once it is a little more likely there than not."""
+    """By GOSPA, showing a track pays once it is more likely there than not."""
     held: float = 0.05
     """The same while one sensor has it, and others have missed it: the next look will tell."""
     located: float = 0.1
@@ -423,7 +425,7 @@ class Registration(NamedTuple):
 class Pricing(NamedTuple):
     """Where fixed lines cross, and in crowds, probabilities come from the reports' prices."""
 
-    crowded: float = 1.4
+    crowded: float = 3.0
     """Hypotheses for each track and frame, from which chains of swaps matter. A lone one has 1."""
     largest_tree: int = 200
     """In a crowd. Among ghosts there is no limit: the true track may be one of thousands."""
