@@ -10,7 +10,7 @@ demo: install
 
 test: .venv/installed-test lint
 	$(BIN)/python .ci/check_wheel & wheel=$$!; \
-	$(BIN)/python -c "from tracker._engine import warm_up; warm_up()"; wait $$wheel
+	$(BIN)/python -c "from tracker._engine import warm_up_fully; warm_up_fully()"; wait $$wheel
 	QT_QPA_PLATFORM=offscreen $(BIN)/pytest -q -n 2 --dist loadfile
 
 lint: .venv/installed-test

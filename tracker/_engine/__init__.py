@@ -2,7 +2,16 @@
 
 from tracker._data.outcome import Outcome
 from tracker._engine.recorder import Recorder
-from tracker._engine.run import is_compiled, steps, track, warm_up
+from tracker._engine.run import is_compiled, steps, track, warm_up, warm_up_fully
 from tracker._engine.step import Step
 
-__all__ = ["Outcome", "Recorder", "Step", "is_compiled", "steps", "track", "warm_up"]
+__all__ = [
+    "Outcome",
+    "Recorder",
+    "Step",
+    "is_compiled",
+    "steps",
+    "track",
+    "warm_up",
+    "warm_up_fully",
+]

@@ -8,6 +8,7 @@ import numpy as np
 
 from assign._aside import compiling_aside
 from assign._cache import is_cached
+from assign._multi._solve import ready
 from tracker._association import gating
 from tracker._data.batch import Scan
 from tracker._data.outcome import Outcome
@@ -81,6 +82,12 @@ def warm_up() -> None:
         for each in swamped, sensors:
             for _ in _steps(Model(Setup(sensor=each)), reports, explain=True):
                 pass
+
+
+def warm_up_fully() -> None:
+    """The solver's search too, which few runs need. A live feed cannot wait for it later."""
+    warm_up()
+    ready()
 
 
 def _compile_the_last() -> None:

@@ -14,11 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from assign._multi._solve import ready
 from tracker._data.errors import InputError
 from tracker._data.tables import Reports
 from tracker._data.text import StrPath
-from tracker._engine import Step, track, warm_up
+from tracker._engine import Step, track, warm_up_fully
 from tracker._fitting.opening import told_columns
 from tracker._io.plane import in_plane
 from tracker._io.run_folder import FILES, check_run_folder
@@ -100,8 +99,7 @@ class LiveRun:
 
     def _run(self) -> dict[str, Any]:
         intake = self._intake
-        warm_up()
-        ready()  # a hard frame must not wait for the compiler
+        warm_up_fully()
         self._listener.on_remark(f"Listening to {self._source.name}.")
         if isinstance(self._given, Sample):
             self._fit(self._given)

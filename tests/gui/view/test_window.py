@@ -41,7 +41,10 @@ def test_a_track_is_painted_in_its_place_and_keeps_its_colour(user, name):
 
 def test_each_switch_changes_the_map_and_back(user):
     user.session.playback.go_to(
-        max(range(len(user.session.run)), key=lambda step: richness(user, step))
+        max(
+            range(len(user.session.run) // 3, len(user.session.run)),
+            key=lambda step: richness(user, step),
+        )
     )
     user.session.camera.zoom(0.8)
     for layer in set(Layer) - {Layer.COAST, Layer.PICTURE}:

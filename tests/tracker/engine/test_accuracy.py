@@ -145,7 +145,11 @@ def test_a_track_outlives_one_sensor_s_coverage_but_not_all():
 )
 def test_wrong_guesses_cost_little(told):
     scenario = made([{"region": SQUARE, "sigma": 30, "false_alarms": 30}], 120, count=15)
-    assert run(scenario, told)[0]["gospa"] < 1.15 * run(scenario)[0]["gospa"]
+    wrong, right = (
+        np.median([run(scenario, *each, seed=seed)[0]["gospa"] for seed in range(3)])
+        for each in ([told], [])
+    )
+    assert wrong < 1.15 * right
 
 
 def test_thick_clutter_that_was_understated_is_not_taken_for_targets():

@@ -225,4 +225,5 @@ def test_pictures_do_not_stay_in_memory(tracked):
     tracemalloc.stop()
     archive.close()
     assert np.array_equal(copy.explanation.candidates.costs, picture.explanation.candidates.costs)
-    assert after_all < 2 * after_ten
+    # Kept, the other 190 would take at least this much. The interpreter's own tables grow too.
+    assert after_all - after_ten < 190 * picture.explanation.candidates.reports.nbytes / 4
