@@ -40,14 +40,9 @@ def test_a_track_is_painted_in_its_place_and_keeps_its_colour(user, name):
 
 
 def test_each_switch_changes_the_map_and_back(user):
-    user.session.playback.go_to(
-        max(
-            range(len(user.session.run) // 3, len(user.session.run)),
-            key=lambda step: richness(user, step),
-        )
-    )
     user.session.camera.zoom(0.8)
     for layer in set(Layer) - {Layer.COAST, Layer.PICTURE}:
+        user.session.playback.go_to(richest_step(user, layer))
         before = user.map.grab().toImage()
         switch(user, layer)
         assert user.map.grab().toImage() != before, layer
@@ -55,12 +50,15 @@ def test_each_switch_changes_the_map_and_back(user):
         assert user.map.grab().toImage() == before, layer
 
 
-def richness(user, step):
-    user.session.playback.go_to(step)
-    return min(
-        len(user.session.scene(0).shapes(layer)[0].points)
-        for layer in (Layer.GHOSTS, Layer.TENTATIVE, Layer.REJECTED)
-    )
+def richest_step(user, layer):
+    """Some layers have something to draw only now and then."""
+
+    def points(step):
+        user.session.playback.go_to(step)
+        return len(user.session.scene(0).shapes(layer)[0].points)
+
+    fleeting = layer in (Layer.GHOSTS, Layer.TENTATIVE, Layer.REJECTED)
+    return max(range(len(user.session.run)), key=points) if fleeting else 14
 
 
 def test_pan_zoom_fit_and_the_pointers_position(user):
