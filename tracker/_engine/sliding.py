@@ -15,7 +15,8 @@ def slide(model: Model, state: State, association: Association) -> State:
     """Make final what is due: the oldest frame of a full window, and in 2-D the newest too."""
     hypotheses, keep = state.hypotheses, np.ones(len(association.chosen), np.bool_)
     if model.settings.association == "2d":
-        keep = prune_to_confirmed(hypotheses, association, state.sizes)
+        least = model.tuning.pricing.final if model.wary else 0.0
+        keep = prune_to_confirmed(hypotheses, association, state.sizes, least)
     if len(state.window) == model.window:
         standing = association._replace(probability=association.probability * keep)
         agreeing, holder = prune_oldest(hypotheses, standing, state.sizes[0])

@@ -50,9 +50,14 @@ def _grant(claims: Ints, name: Ints, tree: Ints, option: Ints, taken: Ints, hold
                 holder[report] = name[row]
 
 
-def prune_to_confirmed(hypotheses: Hypotheses, association: Association, sizes: list[int]) -> Bools:
-    """For 2-D association: the hypotheses that agree with every confirmed track's winner."""
-    final = association.chosen & (hypotheses.track > 0)
+def prune_to_confirmed(
+    hypotheses: Hypotheses, association: Association, sizes: list[int], least: float
+) -> Bools:
+    """For 2-D association: the hypotheses that agree with every confirmed track's winner.
+
+    One that scores less than `least` may be a ghost, and is not final yet.
+    """
+    final = association.chosen & (hypotheses.track > 0) & (hypotheses.score > least)
     numbered = number_through(hypotheses.reports, sizes)
     spoken_for = np.zeros(sum(sizes) + 1, np.bool_)
     spoken_for[numbered[final]] = True

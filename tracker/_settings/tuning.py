@@ -431,6 +431,8 @@ class Pricing(NamedTuple):
     """In a crowd. Among ghosts there is no limit: the true track may be one of thousands."""
     confirmed: float = 0.7
     """In place of confirmation's, since boldness flatters a young track."""
+    final: float = 30.0
+    """The score from which `2d` makes a track's pairings final. Prices eat up a ghost's score."""
     coarser: float = 12.0
     """The factor on pruning's limits. It holds the true tracks among forty targets' ghosts."""
     boldness: float = 0.2

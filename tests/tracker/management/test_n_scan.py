@@ -47,4 +47,4 @@ def test_survivors_agree_on_the_oldest_frame(seed):
 
 def test_in_2d_a_confirmed_winner_ends_its_rivals():
     found = table([1, 1, 2, 2], [0, 1, 0, 1], [1, 0, 0, 1], tracks=[4, 4, 0, 0])
-    assert prune_to_confirmed(*found, [2]).tolist() == [True, False, False, True]
+    assert prune_to_confirmed(*found, [2], 0.0).tolist() == [True, False, False, True]
