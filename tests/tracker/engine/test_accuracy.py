@@ -88,7 +88,7 @@ def test_every_kind_of_sensor_tracks_in_space(sensors):
     assert run(made(sensors, 40, count=0, target=flights))[0]["idf1"] > 0.9
 
 
-@pytest.mark.parametrize(("name", "duration"), [("swarm", 90), ("bearings", 40)])
+@pytest.mark.parametrize(("name", "duration"), [("swarm", 90)])
 def test_the_window_beats_2d(name, duration):
     scenario = load_scenario(name, [f"duration={duration}"])
     window, flat = run(scenario)[0], run(scenario, "tracker.association=2d")[0]

@@ -47,4 +47,8 @@ def test_survivors_agree_on_the_oldest_frame(seed):
 
 def test_in_2d_a_confirmed_winner_ends_its_rivals():
     found = table([1, 1, 2, 2], [0, 1, 0, 1], [1, 0, 0, 1], tracks=[4, 4, 0, 0])
-    assert prune_to_confirmed(*found, [2], 0.0).tolist() == [True, False, False, True]
+    hypotheses, association = found
+    hypotheses = hypotheses._replace(score=np.full(4, 10.0))
+    kept = prune_to_confirmed(hypotheses, association, [2], 0.0)
+    assert kept.tolist() == [True, False, False, True]
+    assert prune_to_confirmed(hypotheses, association, [2], 30.0).all()
