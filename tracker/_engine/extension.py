@@ -80,11 +80,10 @@ class Extension:
         predicted, scan, tuning = self.predicted, self.scan, self.model.tuning
         counts = self.state.counts[scan.sensor]
         sure = predicted.leading & (predicted.score > tuning.births.beyond_doubt)
-        if self.model.gives_lines[scan.sensor]:
-            sure[:] = False  # or ghosts would explain away the lines of true tracks
-        if counts.casts_nothing(tuning.by_products) and not _is_spot_check(
-            self.state.frames, tuning
-        ):
+        checked = _is_spot_check(self.state.frames, tuning)
+        resting = counts.casts_nothing(tuning.by_products) and not checked
+        # Lines cast nothing, or ghosts would explain away those of true tracks.
+        if resting or self.model.gives_lines[scan.sensor]:
             sure[:] = False
         self.sources = sources = (sure & (predicted.existence > 0.5)).nonzero()[0]
         self.by_products = cast = by_products(
@@ -125,7 +124,7 @@ class Extension:
         )
         association = association.take(keep)
         solver = replace(solver, overloaded=True) if self.crowded else solver
-        hypotheses = self.realise(keep, association.chosen, association.probability)
+        hypotheses = self._realise(keep, association.chosen, association.probability)
         evidence = state.evidence + self._evidence(solver.cost)
         return state._replace(hypotheses=hypotheses, evidence=evidence), association, keep, solver
 
@@ -136,7 +135,7 @@ class Extension:
         alarms = state.counts[self.scan.sensor].clutter.alarms.rate * state.window[-1].scans
         return float(gain + np.log(self.clutter).sum() - alarms - state.recent.arrivals[0])
 
-    def realise(self, keep: Ints, chosen: Bools, probability: Floats) -> Hypotheses:
+    def _realise(self, keep: Ints, chosen: Bools, probability: Floats) -> Hypotheses:
         """The hypotheses of these rows, with their states."""
         state, scan, tuning = self.state, self.scan, self.model.tuning
         growth = Growth(

@@ -63,9 +63,7 @@ class Model:
         )
         # Sensors that are carried about see each crossing from new sides, which dispels ghosts.
         crossing = sum(sensor.kind == "bearing" and sensor.has_place for sensor in setup.sensor) > 1
-        self.wary = wary = crossing and self.lines_cross(
-            self.sensors.origin, [True] * len(setup.sensor)
-        )
+        self.wary = wary = crossing and self._lines_cross_as_told()
         """Whether ghosts can last. All tracks are then forgiven less."""
         self.priced_tuning = tuning.at_prices(wary)
         self.hiding = np.multiply(tuning.misses.hiding, tuning.misses.crossing if wary else 1.0)
