@@ -13,8 +13,9 @@ from tracker._data.quantities import QUANTITIES
 from tracker._fitting.draft import Draft
 from tracker._io.clocks import disguised_unit
 from tracker._io.columns import Columns, usual_columns
+from tracker._io.skipped import Skipped
 from tracker._io.table import Table
-from tracker._io.times import read_times
+from tracker._io.times import read_times, timeless
 from tracker._io.units import find_unit, plain, quantity_of, split_heading, unit_names
 from tracker._settings.setup import COLUMN_KEYS, OPTIONAL_KEYS, PLACE_KEYS, Column, Sensor
 
@@ -25,6 +26,7 @@ OPTIONAL_QUANTITIES = tuple(
 )
 _SPEED_WORDS = ("speed", "sog", "velocity")
 _BOX = ("width", "height")
+_SLIPS = 0.1  # the most rows that spell a sensor another way, for each that spells it as usual
 _NAMING = "callsign call_sign mmsi icao24 icao hex_ident address tag collar name label id"
 
 
@@ -41,7 +43,8 @@ def recognise(table: Table, draft: Draft, units: Sequence[str]) -> None:
     _apply_units(table, columns, units)
     _choose_time(table, columns, told)
     _name_time_unit(table, draft)
-    sensors = [_describe(name, rows, table, columns) for name, rows in _sensor_rows(table, columns)]
+    spelled = _merge_spellings(_sensor_rows(table, columns), table, draft)
+    sensors = [_describe(name, rows, table, columns) for name, rows in spelled.items()]
     _drop_unused(table, draft, sensors, told)
     if table.sensors is None:  # otherwise the format has fixed the units
         _check_units(table, draft)
@@ -220,9 +223,9 @@ def _name_time_unit(table: Table, draft: Draft) -> None:
         draft.unknown.append(f"the unit of time: taken as {meaning}. Otherwise add --unit time=s")
 
 
-def _sensor_rows(table: Table, columns: dict[str, dict[str, Any]]) -> list[tuple[str, Bools]]:
+def _sensor_rows(table: Table, columns: dict[str, dict[str, Any]]) -> dict[str, Bools]:
     if "sensor" not in columns:
-        return [("sensor", np.ones(len(table), dtype=bool))]
+        return {"sensor": np.ones(len(table), dtype=bool)}
     index = table.header.index(columns["sensor"]["name"])
     labels, codes = table.labels(index)
     if len(labels) > MAX_SENSORS:
@@ -234,7 +237,40 @@ def _sensor_rows(table: Table, columns: dict[str, dict[str, Any]]) -> list[tuple
         table.refuse(~table.filled(index), index, "names no sensor")
     garbled = [any(category(letter) == "Cc" for letter in label) for label in labels]
     table.refuse(np.array(garbled)[codes], index, "is no name for a sensor: it is not printable")
-    return [(label, codes == code) for code, label in enumerate(labels)]
+    return {label: codes == code for code, label in enumerate(labels)}
+
+
+def _merge_spellings(sensors: dict[str, Bools], table: Table, draft: Draft) -> dict[str, Bools]:
+    """NORTH among rows of north is that sensor. A setup with one spelling reads all the others."""
+    spellings: dict[str, list[str]] = {}
+    for name in sorted(sensors, key=lambda name: -np.count_nonzero(sensors[name])):
+        spellings.setdefault(plain(name), []).append(name)
+    merged, columns = dict(sensors), draft.data["columns"]
+    for usual, *others in (names for names in spellings.values() if len(names) > 1):
+        listed = ", ".join(map(repr, others))
+        if any(_are_two(sensors[usual], sensors[other], table, columns) for other in others):
+            draft.unknown.append(
+                f"whether {usual!r} is also spelled {listed}: taken as different sensors. "
+                "If they are one, keep only one of them in the setup"
+            )
+        else:
+            merged[usual] = np.any([merged[usual], *map(merged.pop, others)], axis=0)
+            draft.guessed.append(f"sensor {usual!r} is also spelled {listed}")
+    return merged
+
+
+def _are_two(usual: Bools, other: Bools, table: Table, columns: dict[str, dict[str, Any]]) -> bool:
+    """Whether two sets of rows measure different things, or are both common over the same time."""
+    for key in (*PLACE_KEYS, *_POINTED):
+        filled = _filled(table, columns, key)
+        if filled[other].any() and not filled[usual].any():
+            return True
+    finder = _finder(table, columns)
+    timed = ~timeless(table, finder, Skipped())
+    times = read_times(table.select(timed), finder)
+    ours, theirs = times[usual[timed]], times[other[timed]]
+    meanwhile = (ours.min(initial=np.inf) <= theirs) & (theirs <= ours.max(initial=-np.inf))
+    return bool(np.count_nonzero(meanwhile) > max(_SLIPS * len(ours), 2))
 
 
 def _describe(
