@@ -18,6 +18,7 @@ class Staging:
         self._folder = folder
         self._made = [path for path in (folder, *folder.parents) if not path.exists()]
         self._digests: dict[str, Any] = {}
+        self._is_mid_swap = False
         folder.mkdir(parents=True, exist_ok=True)
         self.path = Path(tempfile.mkdtemp(prefix=_PREFIX, dir=folder))
         self._lock = contextlib.ExitStack()
@@ -46,7 +47,7 @@ class Staging:
         moves = [(folder / name, staging / f"earlier-{name}") for name in reversed(names)]
         moves += [(staging / name, folder / name) for name in names]
         moves = [(source, target) for source, target in moves if source.exists()]
-        begun = []
+        begun, self._is_mid_swap = [], True
         try:
             for source, target in moves:
                 begun.append((source, target))
@@ -55,12 +56,15 @@ class Staging:
             for source, target in reversed(begun):
                 if not source.exists():
                     target.replace(source)
+            self._is_mid_swap = False
             raise
+        self._is_mid_swap = False
         for other in folder.glob(f"{_PREFIX}*"):
             _remove_if_abandoned(other, names)
 
     def close(self) -> None:
-        shutil.rmtree(self.path, ignore_errors=True)
+        if not self._is_mid_swap:  # or it may hold the only copy of the earlier files
+            shutil.rmtree(self.path, ignore_errors=True)
         self._lock.close()
         with contextlib.suppress(OSError):
             for path in self._made:

@@ -111,3 +111,18 @@ def test_a_full_disk_leaves_nothing_behind(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="No space left"):
         write_run(tmp_path / "run", REPORTS, OUTCOME)
     assert not contents(tmp_path)
+
+
+def test_earlier_files_that_cannot_be_put_back_are_not_deleted(tmp_path, monkeypatch):
+    write_run(tmp_path, REPORTS, OUTCOME)
+    before, replace = contents(tmp_path), Path.replace
+
+    def only_outwards(source, target):
+        if target.parent == tmp_path:
+            raise OSError(5, "Input/output error")
+        replace(source, target)
+
+    monkeypatch.setattr(Path, "replace", only_outwards)
+    with pytest.raises(InputError, match="Input/output error"):
+        write_run(tmp_path, REPORTS, OUTCOME, seed=9)
+    assert {path.read_bytes() for path in tmp_path.glob("*/earlier-*")} == set(before.values())
