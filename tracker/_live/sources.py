@@ -142,7 +142,7 @@ class Source:
             elif not waiting:
                 waiting = True
                 self._remark(f"Nothing answers at {self.name}. Trying again until it does.")
-            self._closing.wait(_RETRY_SECONDS)
+            self._closing.wait(min(_RETRY_SECONDS, deadline - time.monotonic()))
 
     def _read_stream(self, sock: socket.socket, announce: bool) -> tuple[bool, OSError | None]:
         """Whether anything came, and what broke the connection, unless the server closed it."""
