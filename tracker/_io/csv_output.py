@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import chain, combinations_with_replacement, islice, pairwise
+from itertools import chain, combinations_with_replacement, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -24,7 +24,7 @@ def reports_csv(reports: Reports, setup: Setup) -> Iterator[str]:
     """The text of reports.csv, in pieces."""
     for first in range(0, len(reports) or 1, _CHUNK_ROWS):
         rows = np.arange(first, min(first + _CHUNK_ROWS, len(reports)))
-        yield from islice(_csv(_report_columns(reports.take(rows), setup)), first > 0, None)
+        yield from _csv(_report_columns(reports.take(rows), setup), with_header=first == 0)
 
 
 def _report_columns(reports: Reports, setup: Setup) -> dict[str, Column]:
@@ -160,8 +160,10 @@ def _text_cells(texts: list[str]) -> list[str]:
     return ['"{}"'.format(c.replace('"', '""')) if set(c) & set(',;"\n\r') else c for c in cells]
 
 
-def _csv(columns: dict[str, Column]) -> Iterator[str]:
-    yield ",".join(_text_cells(list(columns))) + "\n"
+def _csv(columns: dict[str, Column], with_header: bool = True) -> Iterator[str]:
+    """The header is a piece of its own. The rest is cut evenly, so no piece is too small to pay."""
+    if with_header:
+        yield ",".join(_text_cells(list(columns))) + "\n"
     count = len(next(iter(columns.values())).values)
     cuts = np.linspace(0, count, count * len(columns) // (2 * FEW_CELLS) + 2, dtype=np.int64)
     for first, last in pairwise(cuts):

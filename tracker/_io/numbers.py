@@ -66,5 +66,5 @@ def _parse_number(cell: str, mark: str) -> float:
     if _PATTERNS[mark].fullmatch(cell):
         return float(cell.translate(_TO_PYTHON[mark]))
     if infinity := _INFINITY.fullmatch(cell):
-        return np.inf if infinity[1] in "+" else -np.inf
+        return np.inf if infinity[1] in ("", "+") else -np.inf
     return np.nan

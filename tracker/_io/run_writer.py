@@ -3,7 +3,6 @@
 import json
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing
-from itertools import islice
 from pathlib import Path
 from typing import Any, Self
 
@@ -49,10 +48,8 @@ class RunWriter:
         try:
             with ExitStack() as stack:
                 self._staging = stack.enter_context(closing(Staging(self._folder)))
-                self._tracks, self._history = (
-                    stack.enter_context(closing(Spool[Trajectories](self._folder)))
-                    for _ in range(2)
-                )
+                self._tracks = stack.enter_context(closing(Spool[Trajectories](self._folder)))
+                self._history = stack.enter_context(closing(Spool[Trajectories](self._folder)))
                 self._open = stack.pop_all()
         except OSError as error:
             raise self._refusal(error) from error
@@ -77,9 +74,9 @@ class RunWriter:
             block = tracks.take(np.arange(first, min(first + _BLOCK_ROWS, len(tracks))))
             self._blocks.append((block.time.min(initial=np.inf), self._history.put(block)))
         if self._origin is not None:
+            if "tracks.geojson" not in self._staging:
+                self._staging.append("tracks.geojson", [geojson.OPENING])
             features = geojson.features(tracks, self._origin)
-            opening = [] if "tracks.geojson" in self._staging else [geojson.OPENING]
-            self._staging.append("tracks.geojson", opening)
             self._staging.append("tracks.geojson", geojson.listed(features, bool(self._ids)))
         self._ids.update(np.unique(tracks.name).tolist())
 
@@ -155,7 +152,9 @@ class RunWriter:
             due = max(_MERGED_ROWS, len(parts[0]))
 
     def _extend(self, name: str, pieces: Iterator[str]) -> None:
-        self._staging.append(name, islice(pieces, name in self._staging, None))  # one header serves
+        if name in self._staging:
+            next(pieces)  # the header
+        self._staging.append(name, pieces)
 
     def _refusal(self, error: OSError) -> InputError:
         return InputError(f"{self._folder}: cannot write the run: {error.strerror}")

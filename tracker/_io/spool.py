@@ -50,7 +50,8 @@ class Spool(Generic[Item]):
                 item, self._first = self._load(self._first)
                 self._count -= 1
                 if not self._count:
-                    self._first = self._end = self._file.truncate(0)
+                    self._file.truncate(0)
+                    self._first = self._end = 0
             yield item
 
     def close(self) -> None:
