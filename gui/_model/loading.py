@@ -14,7 +14,15 @@ from sim._world import simulate
 from tracker import InputError, Setup, load_setup
 from tracker._data import read_text
 from tracker._fitting import Survey, survey
-from tracker._io import Table, heading_test, read, read_table, read_trajectories, unit_settings
+from tracker._io import (
+    FILES,
+    Table,
+    heading_test,
+    read,
+    read_table,
+    read_trajectories,
+    unit_settings,
+)
 from tracker._settings import read_toml
 
 Progress = Callable[[float], None]
@@ -137,8 +145,7 @@ def _is_in_run_folder(path: Path) -> bool:
         return False
     if path.name == "setup.toml":
         return "duration" not in read_toml(path)
-    ours = ("reports.csv", "tracks.csv", "history.csv", "assignments.csv", "truth.csv")
-    return path.name in (*ours, "tracks.geojson", "summary.json", "corrections.json")
+    return path.name in FILES
 
 
 def simulated(title: str, scenario: Scenario, seed: int, file: Path | None, text: str) -> Source:

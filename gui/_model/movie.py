@@ -54,16 +54,7 @@ class Encoder:
 
     def __init__(self, path: Path, size: tuple[int, int]) -> None:
         rate, options = KINDS[path.suffix.lower()]
-        source = (
-            "-f",
-            "rawvideo",
-            "-pix_fmt",
-            "rgba",
-            "-s",
-            "{}x{}".format(*size),
-            "-r",
-            str(rate),
-        )
+        source = f"-f rawvideo -pix_fmt rgba -s {size[0]}x{size[1]} -r {rate}".split()
         command = [check_movie(path), "-loglevel", "error", *source, "-i", "-", *options]
         try:
             self._staging = tempfile.TemporaryDirectory(prefix=".unfinished-", dir=path.parent)

@@ -82,11 +82,8 @@ def rule(image: Words, lines: Floats, hues: Ints, colours: Ints) -> None:
 
 @functools.cache
 def warm_up() -> None:
-    image, none, table = (
-        np.zeros((1, 1), np.uint32),
-        np.empty(0, np.int64),
-        np.empty((0, 2), np.int64),
-    )
+    image = np.zeros((1, 1), np.uint32)
+    none, table = np.empty(0, np.int64), np.empty((0, 2), np.int64)
     stamp(image, np.empty((0, 2)), none, table, table)
     rule(image, np.empty((0, 2, 2)), none, none)
 

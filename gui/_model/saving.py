@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from gui._model.review.corrections import FILE, Correction, as_records, corrected
+from gui._model.review.corrections import Correction, as_records, corrected
 from gui._model.runs.run import Run
 from gui._model.source import Source
 from tracker import InputError
 from tracker._data import Ints
-from tracker._io import EXPORTS, export, tracks_csv, write_run, write_whole
+from tracker._io import CORRECTIONS, EXPORTS, export, tracks_csv, write_run, write_whole
 
 KINDS = {"csv": ".csv", **EXPORTS}
 """Each format for tracks, with its suffix."""
@@ -26,7 +26,7 @@ class Result:
     def save(self, folder: Path) -> None:
         source, run = self.source, self.run
         is_home = source.folder is not None and source.folder.resolve() == folder.resolve()
-        if (folder / FILE).exists() and not is_home:
+        if (folder / CORRECTIONS).exists() and not is_home:
             raise InputError(f"{folder} holds another run's corrections; choose another folder")
         write_run(
             *(folder, source.reports, corrected(run, self.owners), source.truth, source.seed),

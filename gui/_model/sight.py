@@ -148,13 +148,15 @@ class Sight:
             return None
         review, run = session.review, moment.run
         return Scene(
-            *(moment, plane, self.layers, session.source.true_paths, self._reach),
-            *(
-                review.tracks(run),
-                review.shows_hindsight(run),
-                review.hidden(run),
-                session.camera.plan,
-            ),
+            moment=moment,
+            plane=plane,
+            layers=self.layers,
+            truth=session.source.true_paths,
+            reach=self._reach,
+            whole=review.tracks(run),
+            in_hindsight=review.shows_hindsight(run),
+            hidden=review.hidden(run),
+            view=session.camera.plan,
         )
 
     def moving_shapes(self, scene: Scene, selected: Iterator[Shape]) -> Iterator[Shape]:
@@ -171,17 +173,20 @@ class Sight:
             return None
         run, review, clutter = session.runs[side], session.review, self.clutter(side)
         return Ground(
-            *(self.layers & GROUND, source.notation, source.coast, self.background),
-            *(clutter[0] if clutter else None, run.located, review.tracks(run), review.hidden(run)),
+            layers=self.layers & GROUND,
+            notation=source.notation,
+            coast=source.coast,
+            background=self.background,
+            clutter=clutter[0] if clutter else None,
+            located=run.located,
+            tracks=review.tracks(run),
+            hidden=review.hidden(run),
             is_faint=session.selection.subject is not None,
         )
 
     def clutter(self, side: int) -> tuple[Heat, str] | None:
-        moment, view, sensor = (
-            self._session.moment(side),
-            self._session.camera.plan,
-            self.clutter_of,
-        )
+        moment, view = self._session.moment(side), self._session.camera.plan
+        sensor = self.clutter_of
         if moment is None or sensor is None or sensor not in moment.run.sensors:
             return None
         run, place = moment.run, moment.sensor_place(sensor)

@@ -10,7 +10,7 @@ from tracker._io.numbers import is_number, parse_numbers, proven_decimal_mark
 from tracker._io.output import write_whole
 from tracker._io.problems import Problem, Tuples, read_problem
 from tracker._io.reports import Reading, read, read_reports, reports_from
-from tracker._io.run_folder import check_run_folder
+from tracker._io.run_folder import CORRECTIONS, FILES, check_run_folder
 from tracker._io.run_writer import RunWriter, write_run
 from tracker._io.skipped import Skipped
 from tracker._io.staging import locked
@@ -22,7 +22,9 @@ from tracker._settings.setup import COLUMN_KEYS
 
 __all__ = [
     "COLUMN_KEYS",
+    "CORRECTIONS",
     "EXPORTS",
+    "FILES",
     "CostTable",
     "Places",
     "Problem",

@@ -36,6 +36,7 @@ _HELP = {
     "sigma_range": ("m", "Noise: the standard deviation of range."),
     "sigma_bearing": ("°", "Noise: the standard deviation of bearing."),
     "sigma_elevation": ("°", "Given, the sensor measures elevation."),
+    "sigma_range_rate": ("m/s", "Given, the radar measures range rate."),
     "sigma_time": ("s", "The error of time stamps."),
     "bias_bearing": ("°", "Turns the simulated bearings. The tracker is not told."),
     "region": ("m", "{ x = [west, east], y = [south, north] }"),

@@ -84,10 +84,8 @@ def _degrees_in_view(projection: Projection, origin: tuple[float, float]) -> tup
     )
     [pole], [is_near] = projected(np.copysign([90.0], origin[0]), np.zeros(1), origin)
     if is_near and np.all((low < pole) & (pole < high)):
-        latitudes[int(origin[0] > 0)], longitudes = (
-            np.copysign(90, origin[0]),
-            np.array([-180, 180]),
-        )
+        latitudes[int(origin[0] > 0)] = np.copysign(90, origin[0])
+        longitudes = np.array([-180, 180])
     return latitudes.clip(-90, 90), longitudes
 
 

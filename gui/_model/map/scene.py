@@ -67,11 +67,8 @@ class Scene:
 
     def pick(self, pixel: Floats, projection: Projection, lines: bool = True) -> Subject | None:
         """The nearest visible thing. A track wins a tie, and any point beats a line."""
-        picture, candidates, ghosts = (
-            self.moment.picture,
-            self.moment.candidates,
-            self.moment.ghosts,
-        )
+        picture, candidates = self.moment.picture, self.moment.candidates
+        ghosts = self.moment.ghosts
         # The last item is a handicap in pixels.
         points = [
             (Layer.CONFIRMED, "track" if self.hindsight is None else "path", *self.tracks, 0),

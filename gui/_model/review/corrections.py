@@ -12,9 +12,7 @@ from gui._model.runs.run import Run
 from tracker import InputError
 from tracker._data import Floats, Ints, Trajectories, read_text
 from tracker._engine import Outcome
-from tracker._io import read_table
-
-FILE = "corrections.json"
+from tracker._io import CORRECTIONS, read_table
 
 
 @dataclass(frozen=True, eq=False)
@@ -129,14 +127,8 @@ def corrected(run: Run, owners: Ints) -> Outcome:
         return outcome
     touched = np.union1d(owners[differs], outcome.assignments[differs])
     old, new = outcome.history, run.smooth(np.where(np.isin(owners, touched), owners, 0))
-    kept = ~np.isin(old.name, touched)
-    columns = {
-        name: np.concatenate([column[kept], getattr(new, name)])
-        for name, column in vars(old).items()
-        if column is not None
-    }
-    order = np.lexsort((columns["name"], columns["time"]))
-    history = Trajectories(**{name: column[order] for name, column in columns.items()})
+    history = Trajectories.join([old.take(~np.isin(old.name, touched)), new])
+    history = history.take(np.lexsort((history.name, history.time)))
     return replace(outcome, history=history, assignments=owners)
 
 
@@ -154,7 +146,7 @@ def as_records(done: Sequence[Correction]) -> list[dict[str, Any]]:
 
 def read_saved(folder: Path, count: int) -> Saved | None:
     """The corrections in a run folder of so many reports, if it has any."""
-    path = folder / FILE
+    path = folder / CORRECTIONS
     if not path.exists():
         return None
     owners = read_table(folder / "assignments.csv").numbers(-1, blank=0).astype(np.int64)

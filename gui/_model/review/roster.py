@@ -27,7 +27,7 @@ class Roster:
     ) -> None:
         columns: dict[str, _Column] = {"Track": (np.empty(0, np.int64), str)}
         self._rows = np.empty(0, np.int64)
-        self.total, self._sought = 0, sought.strip().casefold()
+        self.total, self._sought = 0, sought.strip().lower()
         if tracks is not None and notation is not None:
             columns, self.total = _columns(tracks, notation), len(tracks)
             shown = (chosen or Filter()).passes(tracks)

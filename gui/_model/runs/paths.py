@@ -75,9 +75,8 @@ def _interpolate(
                 row, after = (middle, after) if time[middle] <= times[k] else (row, middle)
             share = min(max((times[k] - time[row]) / max(time[after] - time[row], 1e-12), 0.0), 1.0)
             for axis in range(position.shape[1]):
-                places[n, k, axis] = (1 - share) * position[row, axis] + share * position[
-                    after, axis
-                ]
+                earlier, later = position[row, axis], position[after, axis]
+                places[n, k, axis] = (1 - share) * earlier + share * later
 
 
 @functools.cache

@@ -15,7 +15,7 @@ import numpy as np
 
 from gui._model.runs.events import EVENT, Kind, describe, events, events_of
 from gui._model.runs.hindsight import Given, Hindsight
-from gui._model.runs.kernels import warm_up
+from gui._model.runs.kernels import is_warm, warm_up
 from gui._model.runs.storage import PictureArchive, Records, Table
 from sim._scores import Scores, score
 from tracker import InputError, Picture, Setup
@@ -76,7 +76,7 @@ class Run:
         self.grace = 2 * max(unsteady, default=0.0)
         """How long a track of a sweep or a feed is shown, in hindsight, after its last report."""
         self.poses = given.poses
-        self.state = State.TRACKING if warm_up.cache_info().currsize else State.COMPILING
+        self.state = State.TRACKING if is_warm() else State.COMPILING
         self.progress = 0.0
         self.error = ""
         self.outcome: Outcome | None = None
@@ -258,10 +258,7 @@ class Run:
         """Scores look only backwards, so each scoring extends the one before."""
         if self.truth is None:
             return
-        past = self.truth.time <= until
-        truth = Trajectories(
-            self.truth.time[past], self.truth.name[past], self.truth.position[past]
-        )
+        truth = self.truth.take(self.truth.time <= until)
         if len(self.truth) and not len(truth):
             return
         scores = score(tracks, truth, self.setup.score.cutoff)

@@ -8,10 +8,8 @@ def report_facts(run: Run, row: int) -> tuple[str, str, str]:
     """Its sensor, its time and its values."""
     reports, notation = run.reports, run.notation
     geometry = run.sensors[run.setup.sensor[reports.sensor[row]].name]
-    values, (unit, size) = (
-        dict(zip(geometry.columns, reports.values[row], strict=False)),
-        notation.units[:2],
-    )
+    values = dict(zip(geometry.columns, reports.values[row], strict=False))
+    unit, size = notation.units[:2]
     facts = []
     if notation.origin is not None and "x" in values:
         facts.append(notation.place(reports.values[row, :2], (0, 1), 2).replace("   ", " "))

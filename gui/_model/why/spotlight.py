@@ -112,10 +112,8 @@ class Spotlight:
         return found
 
     def _stroke(self, lane: Lane, column: int, point: Floats) -> Floats:
-        frame, row = (
-            self._moment.frames[column],
-            self._moment.candidates.reports[lane.candidate, column],
-        )
+        frame = self._moment.frames[column]
+        row = self._moment.candidates.reports[lane.candidate, column]
         direction = self._moment.sensor(frame).directions(frame.measurements[[row]])
         assert self.extent is not None
         half = 0.07 * np.ptp(self.extent, axis=0).max() * direction[:, self._scene.plane]

@@ -86,8 +86,7 @@ THEME_NAMES = ("System", "Light", "Dark")
 
 _STYLE_SHEET = Template("""
 QToolTip { color: $text; background: $canvas; border: 1px solid $border; padding: 4px; }
-QMenuBar, QStatusBar { background: $window; }
-QStatusBar::item { border: none; }
+QMenuBar { background: $window; }
 QSplitter::handle { background: $border; }
 QLabel[role="muted"], QLabel[role="section"] { color: $muted; }
 QLabel[role="section"], QLabel[role="title"] { font-weight: 600; }

@@ -100,10 +100,8 @@ class Canvas(QWidget):
     def paintEvent(self, event: QPaintEvent) -> None:
         projection = self.projection
         ground, ticks = self._drawn_ground(projection)
-        if (self._sheet.size(), self._sheet.devicePixelRatio()) != (
-            ground.size(),
-            ground.devicePixelRatio(),
-        ):
+        is_resized = self._sheet.size() != ground.size()
+        if is_resized or self._sheet.devicePixelRatio() != ground.devicePixelRatio():
             self._sheet = ground.copy()
         words_of(self._sheet)[:] = words_of(ground)
         with QPainter(self._sheet) as painter:

@@ -243,9 +243,8 @@ class Drawing:
         low, high = (self._low - starts) / safe, (self._high - starts) / safe
         enters = np.minimum(low, high).max(axis=1, initial=0, keepdims=True)
         leaves = np.maximum(low, high).min(axis=1, initial=1, keepdims=True)
-        return np.hstack([starts + enters * along, starts + leaves * along]), (enters < leaves)[
-            :, 0
-        ]
+        parts = np.hstack([starts + enters * along, starts + leaves * along])
+        return parts, (enters < leaves)[:, 0]
 
     def _fill(self, lines: Lines, pixels: Floats) -> None:
         shown = np.all((pixels.min(axis=1) < self._high) & (pixels.max(axis=1) > self._low), axis=1)

@@ -88,9 +88,7 @@ class Commands:
         self.open_folder = add(
             "Open a run &folder…", files.choose_folder, "Ctrl+Shift+O", always=True
         )
-        self.open_afresh = add(
-            "Open reports, choosing their &columns…", files.choose_reports, always=True
-        )
+        add("Open reports, choosing their &columns…", files.choose_reports, always=True)
         self.open_feed = add("&Listen to a live feed…", files.choose_feed, "Ctrl+L", always=True)
         self.recent = menu.addMenu("Open r&ecent")
         self.recent.aboutToShow.connect(self._list_recent)

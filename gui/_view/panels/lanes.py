@@ -106,10 +106,8 @@ class Lanes(QWidget):
 
     def _short_names(self) -> dict[str, str]:
         """What stands for each sensor, if the columns are too narrow for their names."""
-        names, metrics = (
-            sorted({frame.sensor for frame in self.frames}),
-            QFontMetrics(theme.font(0.85)),
-        )
+        names = sorted({frame.sensor for frame in self.frames})
+        metrics = QFontMetrics(theme.font(0.85))
         if all(metrics.horizontalAdvance(name) < self._column_width - 3 for name in names):
             return {}
         return words.initials(names)

@@ -60,15 +60,11 @@ class TracksPanel(Panel):
             self.count.clear()
             self.dossier.refresh()
             return
-        run, chosen, sought = (
-            session.runs[selection.side],
-            session.review.filter,
-            self.search.text(),
-        )
+        run = session.runs[selection.side]
+        chosen, sought = session.review.filter, self.search.text()
         tracks, notation = session.review.tracks(run), session.notation
-        if (
-            key := (tracks, chosen, sought, notation.units, notation.clock.is_count)
-        ) != self._listed:
+        key = tracks, chosen, sought, notation.units, notation.clock.is_count
+        if key != self._listed:
             self._listed = key
             self.table.show_roster(roster := Roster(tracks, notation, chosen, sought))
             some = f"{len(roster):,} of " * (len(roster) < roster.total)

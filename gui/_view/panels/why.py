@@ -46,6 +46,7 @@ class WhyPanel(Panel):
         super().__init__(session)
         self._selection = selection = session.selection
         self._notes: list[Note] = []
+        self._lines: list[str] | None = None
         self.heading = label(wrap=True)
         self.heading.setFont(theme.font(1.3, bold=True))
         self.summary = label(wrap=True)
@@ -106,10 +107,11 @@ class WhyPanel(Panel):
         self.lanes.setVisible(bool(account.lanes))
         self.close_up.setVisible(self._selection.extent() is not None)
         self.close_up.update()
-        if account.history != self._notes or not self.history.count():
-            self._notes = account.history
+        self._notes = account.history
+        lines = [f"{clock.moment(note.time)}   {note.text}" for note in self._notes]
+        if lines != self._lines:
+            self._lines = lines
             self.history.clear()
-            lines = [f"{clock.moment(note.time)}   {note.text}" for note in self._notes]
             self.history.addItems(lines or ["No decision on it has been revised."])
 
     def _go_to_note(self, item: QListWidgetItem) -> None:

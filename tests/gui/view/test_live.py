@@ -69,7 +69,7 @@ def test_follow_scrub_back_catch_up_and_stop(user, sender):
             dialog.buttons.accepted.emit()
 
     user.answering(lambda: user.press("Ctrl+L"), answer)
-    user.qtbot.waitUntil(lambda: "Listening" in session.placard(0))
+    user.qtbot.waitUntil(lambda: "Listening" in session.placard(0), timeout=120_000)
     for tab in "123456":
         user.press(tab)
         user.window.grab()

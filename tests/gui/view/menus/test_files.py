@@ -1,7 +1,6 @@
 """Opening and saving, and the commands that start the window."""
 
 import csv
-import functools
 import json
 import re
 import shutil
@@ -150,7 +149,8 @@ def test_compiling_is_announced_and_a_failure_is_told(new_user, melee, monkeypat
         gate.wait(60)
         raise OSError("No space left on device")
 
-    monkeypatch.setattr(run_module, "warm_up", functools.cache(warm_up))
+    monkeypatch.setattr(run_module, "warm_up", warm_up)
+    monkeypatch.setattr(run_module, "is_warm", lambda: False)
     user = new_user()
     user.session.show(melee)
     user.qtbot.waitUntil(lambda: "Compiling" in user.window.status.text.text())
@@ -181,11 +181,11 @@ def test_a_world_without_targets_plays(new_user, tmp_path, false_alarms):
 
 def test_markup_in_a_name_is_shown_as_typed(new_user, worlds, tmp_path):
     name, path = "<b>x</b>", tmp_path / "<i>.toml"
-    text = (worlds / "melee.toml").read_text()
+    text = (worlds / "melee.toml").read_text().replace("duration = 24", "duration = 4")
     path.write_text(
         text.replace('name = "radar"', f'name = "{name}"').replace("Ten targets meet", name)
     )
-    user = new_user().look_at(open_source(path), 14)
+    user = new_user().look_at(open_source(path), 4)
     user.session.selection.select(Subject("report", int(user.picture.frame.reports[0])))
     naming = [label for label in user.window.findChildren(QLabel) if name in label.text()]
     assert len(naming) >= 3

@@ -10,6 +10,7 @@ from PySide6.QtCore import QPoint, Qt
 
 from gui._model.loading import open_source
 from gui._model.notation import NAUTICAL
+from gui._model.review.roster import Roster
 from gui._model.runs.events import Kind
 from gui._model.runs.moment import Subject
 from tracker import InputError
@@ -224,3 +225,20 @@ def test_exports_hold_the_corrected_tracks(analyst, tmp_path):
         assert {int(row["track"]) for row in csv.DictReader(file)} == kept
     features = json.loads((tmp_path / "out.geojson").read_text())["features"]
     assert {feature["properties"]["track"] for feature in features} == kept
+
+
+def test_an_identity_is_found_whatever_its_letters(analyst):
+    tracks = analyst.tracks
+    tracks.identity = np.array(["Åland", "Große Freiheit", "ΟΔΟΣ", "x"])
+    for row, sought in enumerate(["åland", "große", "ΟΔΟΣ"]):
+        roster = Roster(tracks, analyst.session.notation, sought=sought)
+        assert roster.ids.tolist() == [tracks.names[row]]
+
+
+def test_a_tracks_history_is_timed_as_the_clock_is(analyst):
+    analyst.click_row(analyst.ship[FAST])
+    analyst.open_tab("Why")
+    history = analyst.window.why.history
+    assert history.item(0).text().startswith("12:0")
+    analyst.window.commands.as_count.trigger()
+    assert history.item(0).text().startswith("1,717,243,")
