@@ -10,10 +10,12 @@ from time import monotonic
 from typing import Any
 
 from tracker import _engine
+from tracker._data.errors import InputError
 from tracker._data.outcome import Outcome
 from tracker._data.text import StrPath
-from tracker._fitting import survey
+from tracker._fitting import Survey, survey
 from tracker._io import Reading, Table, heading_test, read, read_table, write_run
+from tracker._io.advice import for_python
 from tracker._io.csv_output import assignment_columns, track_columns
 from tracker._io.frames import frame_like, table_from
 from tracker._settings.setup import Setup
@@ -79,10 +81,10 @@ def track(reports: Any, setup: Setup | StrPath | None = None) -> Run:
     table, doubts = _table(reports, setup), []
     _announce_compilation()
     if setup is None:
-        found = survey(table)
+        found = _survey(table)
         with _progress("Fitting") as advance:
             setup = found.fit(advance)
-        doubts = [f"Could not know {doubt}" for doubt in found.draft.unknown]
+        doubts = [f"Could not know {for_python(doubt)}" for doubt in found.draft.unknown]
     reading = read(table, setup)
     with _progress("Tracking") as advance:
         outcome = _engine.track(reading.setup, reading.reports, lambda s: advance(s.progress))
@@ -91,10 +93,18 @@ def track(reports: Any, setup: Setup | StrPath | None = None) -> Run:
 
 def fit_setup(reports: Any) -> Setup:
     """Recognise the columns of a file or a table, and estimate its sensors and targets."""
-    found = survey(_table(reports, None))
+    found = _survey(_table(reports, None))
     _announce_compilation()
     with _progress("Fitting") as advance:
         return found.fit(advance)
+
+
+def _survey(table: Table) -> Survey:
+    try:
+        return survey(table)
+    except InputError as error:
+        error.args = (for_python(str(error)),)
+        raise
 
 
 def _announce_compilation() -> None:

@@ -19,13 +19,12 @@ from gui._model.video import looks_like_video
 from tracker import InputError
 from tracker._data import Floats
 from tracker._fitting import Survey, likely_columns, survey
-from tracker._io import Table, to_places
+from tracker._io import Table, to_places, without_options
 
 PREVIEW_ROWS = 40
 IGNORED = ""
 
 _LENGTHS = ("x", "y", "range", "sensor_x", "sensor_y", "width", "height", "sigma")
-_OPTION = re.compile(r"[.;,] [^.;]*?(--\w|set columns\.).*", re.DOTALL)
 
 
 class Cancelled(InputError):
@@ -157,7 +156,7 @@ class Opening:
         if endings := self._jobs.collect():
             problem = next(filter(None, endings), "")
             self.needs_zone |= "columns.time.zone" in problem
-            self.problem = _in_plain_words(problem)
+            self.problem = without_options(problem)
             if self.table is not None and problem and not any(self.keys.values()):
                 self.problem = "Say what each column is taken for, in the row above its cells."
             self.changed.emit()
@@ -206,7 +205,7 @@ class Opening:
         by_heading = {column["name"]: key for key, column in columns.items()}
         self.keys = {n: by_heading.get(name, IGNORED) for n, name in enumerate(self.headings)}
         self.units = {key: column.get("unit", "") for key, column in columns.items()}
-        self.doubts = [_in_plain_words(line[0].upper() + line[1:]) for line in found.draft.unknown]
+        self.doubts = [without_options(line[0].upper() + line[1:]) for line in found.draft.unknown]
         self.is_geographic, self._found = found.setup.origin is not None, found
         self.unplaced = list(found.unplaced)
         places = {} if self.answers.in_degrees else places
@@ -261,8 +260,3 @@ def _survey(table: Table, answers: Answers, is_geographic: bool) -> Survey:
         overrides.append(f"tracker.min_speed={answers.min_speed}")
     units = [f"{key}={unit}" for key, unit in answers.units.items() if unit]
     return survey(replace(table, header=tuple(header)), units, overrides)
-
-
-def _in_plain_words(message: str) -> str:
-    """Without its advice on the command line's options, for which the dialog has its own means."""
-    return _OPTION.sub(".", message)

@@ -100,3 +100,12 @@ def test_assignments_keep_the_index_that_was_tracked(frame):
     run = tracker.track(table, SETUP)
     table.index += 100
     assert run.assignments.index.equals(frame.index)
+
+
+def test_advice_is_for_python_and_works(frame):
+    [doubt] = tracker.track(frame).remarks
+    assert doubt.endswith("metres. Otherwise give the unit in the heading, as in 'x (km)'.")
+    run = tracker.track(frame.rename(columns={"x": "x (km)", "y": "y (km)"}))
+    assert not run.remarks and run.history.y.max() == pytest.approx(300_000, rel=0.01)
+    with pytest.raises(tracker.InputError, match=r"looks like time\. Rename the columns"):
+        tracker.track(frame.rename(columns={"time": "Uhr"}))

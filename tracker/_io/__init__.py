@@ -1,5 +1,6 @@
 """Users' files: a module for each format, columns, units, times, and run folders."""
 
+from tracker._io.advice import without_options
 from tracker._io.columns import heading_test
 from tracker._io.convert import converted
 from tracker._io.cost_table import CostTable
@@ -57,6 +58,7 @@ __all__ = [
     "tracks_csv",
     "unit_names",
     "unit_settings",
+    "without_options",
     "write_run",
     "write_whole",
 ]
