@@ -268,7 +268,7 @@ class Session:
     def progress_key(self) -> object:
         """Differs whenever a run has got further."""
         news = self.feed and (self.feed.news, self.feed.reading, self.feed.is_stopping)
-        return [(run.serial, len(run), run.state) for run in self.runs], news
+        return [(run.serial, len(run), run.state, run.hindsight) for run in self.runs], news
 
     def _on_progress(self) -> None:
         for run in self.runs:

@@ -72,11 +72,11 @@ class Feed(Listener):
     def reading(self) -> str:
         """The rate and the lag."""
         counts, now = list(self._counts), time.monotonic()
+        recent = [each for each in counts if each[0] > now - _RATE_SECONDS]
+        if counts and not recent:
+            return f"No report for {now - counts[-1][0]:.0f} s"
         if len(counts) < 2:
             return ""
-        recent = [each for each in counts if each[0] > now - _RATE_SECONDS]
-        if not recent:
-            return f"No report for {now - counts[-1][0]:.0f} s"
         # Between arrivals, so that a scan every few seconds reads steadily.
         since, before = counts[max(len(counts) - len(recent) - 1, 0)]
         rate = (counts[-1][1] - before) / max(counts[-1][0] - since, 1.0)

@@ -1,6 +1,8 @@
 """A run whose reports and steps are handed to it, for as long as a feed lasts."""
 
+import threading
 from collections.abc import Iterable
+from time import monotonic
 
 import numpy as np
 
@@ -23,13 +25,16 @@ class FeedRun(Run):
         self._source = source
         self._tables: dict[str, Table] = {}
         self._framed = len(source.reports)
+        self._lock = threading.Lock()
+        self._reminder: threading.Timer | None = None
         self.add_reports(source.reports)
 
     def add_reports(self, reports: Reports) -> None:
         said = {name: column for name, column in vars(reports).items() if column is not None}
-        self.reports = Reports(**dict(zip(said, self._grown(said.items()), strict=True)))
         derived = {"located": locate(self.setup, reports), "owners": 0 * reports.sensor}
-        self.located, self.owners = self._grown(derived.items())
+        with self._lock:
+            self.reports = Reports(**dict(zip(said, self._grown(said.items()), strict=True)))
+            self.located, self.owners = self._grown(derived.items())
         if len(self.reports) >= 2 * self._framed:
             self._framed = len(self.reports)
             self._source.frame(self.reports, self.located)
@@ -46,11 +51,32 @@ class FeedRun(Run):
     def add_step(self, step: Step) -> None:
         if self._stopping.is_set():
             return
-        if not len(self) or step.picture.time >= self.times[-1]:
-            self._take(step)
-        else:
-            decided = step.picture.assignments
-            self.owners[decided.reports - 1] = decided.tracks
+        with self._lock:
+            if not len(self) or step.picture.time >= self.times[-1]:
+                self._take(step)
+            else:
+                decided = step.picture.assignments
+                self.owners[decided.reports - 1] = decided.tracks
+
+    def close(self) -> None:
+        super().close()
+        if reminder := self._reminder:
+            reminder.cancel()
+
+    def _review_if_due(self) -> None:
+        """Or else once it is, for the feed may fall silent before then."""
+        if (wait := self._review_due - monotonic()) <= 0:
+            super()._review_if_due()
+        elif self._reminder is None:
+            self._reminder = threading.Timer(wait, self._remind)
+            self._reminder.daemon = True
+            self._reminder.start()
+
+    def _remind(self) -> None:
+        with self._lock:
+            self._reminder = None
+            if not self._stopping.is_set():
+                self._review_if_due()
 
     def _review(self, until: float) -> None:
         self.poses = Poses(self.setup, self.reports)

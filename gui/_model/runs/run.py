@@ -209,8 +209,12 @@ class Run:
     def _take(self, step: Step) -> None:
         _way_is_clear.wait(_LONGEST_WAIT)
         self._keep(step)
-        if step.output and (now := monotonic()) >= self._review_due:
-            self._review(until=step.picture.time)
+        if step.output:
+            self._review_if_due()
+
+    def _review_if_due(self) -> None:
+        if (now := monotonic()) >= self._review_due:
+            self._review(until=float(self.times[-1]))
             self._review_due = monotonic() + max(1.0, _REVIEW_PAUSE * (monotonic() - now))
 
     def _review(self, until: float) -> None:

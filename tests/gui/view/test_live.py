@@ -75,7 +75,9 @@ def test_follow_scrub_back_catch_up_and_stop(user, sender):
         user.window.grab()
     user.press("1")
 
-    sender.send(range(11))
+    sender.send(range(5))
+    reach(user, 3)  # a rate takes two arrivals
+    sender.send(range(5, 11))
     reach(user, 9)
     user.qtbot.waitUntil(lambda: user.picture.time >= 9 and "reports/s · lag" in bar.rate.text())
     assert 0 < session.feed.lag < 60
@@ -138,3 +140,12 @@ def test_a_feed_from_which_nothing_comes_says_so(new_user, sender):
     user.click(user.window.title_bar.stop)
     user.wait()
     assert user.window.banner.message.text() == f"No report came from {sender.address}."
+
+
+def test_the_table_catches_up_when_the_feed_falls_silent(new_user, sender):
+    user = new_user()
+    user.session.listen(sender.feed())
+    sender.send(range(6))
+    sender.send(range(6, 14), ys=(0, 300, 600))
+    reach(user, 13)
+    user.qtbot.waitUntil(lambda: user.window.tracks.count.text() == "3 so far", timeout=60_000)
