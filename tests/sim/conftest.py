@@ -1,10 +1,12 @@
 import csv
+import re
 from concurrent.futures import Future
 
 import pytest
 
 import sim
 from crossfix.__main__ import main
+from sim._library import find_scenario
 
 SWEEPS = {"tracker.association": ["2d", "multiframe"], "sensor.plots.false_alarms": [1, 20]}
 
@@ -42,9 +44,17 @@ def tasks(monkeypatch):
 
 
 @pytest.fixture(scope="session")
-def small_study():
+def short_crossing(tmp_path_factory):
+    path = tmp_path_factory.mktemp("scenario") / "crossing.toml"
+    text = find_scenario("crossing").read_text("utf-8")
+    path.write_text(re.sub(r"(?m)^duration = .*", "duration = 30", text), "utf-8")
+    return str(path)
+
+
+@pytest.fixture(scope="session")
+def small_study(short_crossing):
     """The arguments of a study of 16 short runs."""
-    return {"scenarios": "crossing", "seeds": 4, "sweeps": SWEEPS}
+    return {"scenarios": short_crossing, "seeds": 4, "sweeps": SWEEPS}
 
 
 @pytest.fixture(scope="session")

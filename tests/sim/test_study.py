@@ -52,7 +52,7 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("*") if path.is_file()}
 
 
-def test_a_row_is_the_single_run_of_its_settings_and_seed(reference, untimed_rows):
+def test_a_row_is_the_single_run_of_its_settings_and_seed(short_crossing, reference, untimed_rows):
     rows = untimed_rows(reference)
     assert len(rows) == 16
     assert list(rows[6].items())[:4] == [
@@ -61,7 +61,9 @@ def test_a_row_is_the_single_run_of_its_settings_and_seed(reference, untimed_row
         ("tracker.association", "2d"),
         ("sensor.plots.false_alarms", "20"),
     ]
-    scenario = load_scenario("crossing", ["tracker.association=2d", "sensor.plots.false_alarms=20"])
+    scenario = load_scenario(
+        short_crossing, ["tracker.association=2d", "sensor.plots.false_alarms=20"]
+    )
     assert float(rows[6]["gospa"]) == gospa_of(scenario, 2)
 
 
@@ -93,9 +95,11 @@ def test_an_estimate_shows_the_digits_that_mean_something(estimate, text):
     assert f"{estimate:+}" == text
 
 
-def test_the_command_prints_the_tables_and_repeats_no_run(reference, tmp_path, batch, tasks):
+def test_the_command_prints_the_tables_and_repeats_no_run(
+    short_crossing, reference, tmp_path, batch, tasks
+):
     folder = shutil.copytree(reference, tmp_path / "copy")
-    code, out, _ = batch("crossing", "--seeds=4", *SWEEP_OPTIONS, "--out", folder)
+    code, out, _ = batch(short_crossing, "--seeds=4", *SWEEP_OPTIONS, "--out", folder)
     study = open_study(folder)
     assert (code, tasks) == (0, [])
     assert all(str(mean.figures["gospa"]) in out for mean in study.means)
@@ -204,16 +208,18 @@ def test_commas_within_a_value_do_not_split_it():
     assert sweeps == {"traffic.speed": ["[1, 2]", "[3,4]"], "description": ['"a,b"', "c"]}
 
 
-def test_a_folder_that_holds_a_different_study_is_left_alone(reference, tmp_path, batch):
+def test_a_folder_that_holds_a_different_study_is_left_alone(
+    short_crossing, reference, tmp_path, batch
+):
     folder = shutil.copytree(reference, tmp_path / "copy")
     before = contents(folder)
     edited = tmp_path / "crossing.toml"
-    edited.write_text(find_scenario("crossing").read_text().replace("sigma = 30", "sigma = 31"))
+    edited.write_text(Path(short_crossing).read_text().replace("sigma = 30", "sigma = 31"))
     for arguments, reason in [
         (["swarm", "--seeds=4", *SWEEP_OPTIONS], "its scenarios are crossing"),
         ([edited, "--seeds=4", *SWEEP_OPTIONS], "crossing has changed"),
-        (["crossing", "--seeds=4", SWEEP_OPTIONS[0]], "it sweeps"),
-        (["crossing", "--seeds=3", *SWEEP_OPTIONS], "it has 4 seeds"),
+        ([short_crossing, "--seeds=4", SWEEP_OPTIONS[0]], "it sweeps"),
+        ([short_crossing, "--seeds=3", *SWEEP_OPTIONS], "it has 4 seeds"),
     ]:
         code, _, err = batch(*arguments, "--out", folder)
         assert code == 2 and "different study" in err and reason in err
