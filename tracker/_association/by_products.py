@@ -58,11 +58,11 @@ def by_products(
     _strongest(near.hypothesis, near.report, near.density, existence, tuning.gating.gate, out)
     if sensors.column[sensor, RANGE] >= 0:
         polar = sensors.corrected(sensor, scan.batch)[:, :2] % (math.inf, math.tau)
-        order, prior = polar[:, 1].argsort(), tuning.by_products
+        order, prior = polar[:, 1].argsort(), tuning.echoes
         bearings = polar[order, 1]
         around = np.concatenate([bearings - math.tau, bearings, bearings + math.tau])
-        blur = sensors.variance[sensor, 0], sensors.variance[sensor, 1], prior.echo_blur
-        origin, farthest = sensors.origin[sensor], prior.farthest_echo
+        blur = sensors.variance[sensor, 0], sensors.variance[sensor, 1], prior.blur
+        origin, farthest = sensors.origin[sensor], prior.farthest
         means = predicted.states.mean[sources, STEADY]
         _echoes(means, existence, origin, polar, order, around, blur, farthest, out.echo)
         out.echo[:] /= math.prod(high - low for low, high in box[2:].tolist())

@@ -130,7 +130,7 @@ class State(NamedTuple):
     @classmethod
     def at_start(cls, model: Model) -> State:
         count, calibration = len(model.geometries), Calibration.prior(model)
-        hiding = np.tile(model.hiding, (count, 1)) * model.settings.learn
+        hiding = np.tile(model.hiding, (count, 1))
         return cls(
             time=-math.inf,
             admitted=-math.inf,

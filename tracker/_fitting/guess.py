@@ -33,6 +33,8 @@ _DRIFT = 2.0
 _OUT_OF_STEP = 0.5
 # Ships and aircraft alike wander by about 1/130 of their top speed in a second.
 _WANDER = 1 / 130
+# A sample is too short to show how often, and the few targets of a harbour never teach it.
+_FADING = 0.05
 
 
 class _Motion(NamedTuple):
@@ -246,6 +248,8 @@ def _describe_targets(draft: Draft, motions: list[_Motion]) -> None:
         propose("max_turn_rate", 3.0, "a default: the standard turn of aircraft")
     else:
         propose("max_turn_rate", 0.0, "the reports are too far apart to follow a turn")
+    if "radar" in kinds:
+        propose("occlusion", _FADING, "a default: a radar's targets fade for spells")
     new_targets = min(max(motion.new_targets for motion in motions), limit.MAX_SCAN_REPORTS)
     propose("new_targets", new_targets, f"as if each stayed for {_PERIODS_IN_A_LIFE} periods")
 

@@ -35,9 +35,11 @@ class SensorCounts(NamedTuple):
         prior = tuning.by_products
         by_products = Rate(prior.events, prior.events / prior.rate, prior.rate / 10)
         unknown = model.settings.learn and bool(told.column[sensor, BEARING] >= 0)
+        occlusion = model.settings.occlusion
+        weight = tuning.misses.spells / occlusion if occlusion else tuning.misses.reports
         return cls(
             Clutter.prior(model.setup.sensor[sensor].false_alarms, told.size[sensor], tuning),
-            Misses.prior(told.detection[sensor], model.hiding),
+            Misses.prior(told.detection[sensor], model.hiding, weight),
             AttributeModel.prior(tuning.attributes),
             by_products,
             by_products,

@@ -26,14 +26,16 @@ class Misses(NamedTuple):
     told: float
     """The setup's detection probability."""
     assumed: Floats
-    """The prior's hiding."""
+    """The prior, as counts of gaps: those of chance, and the spells of each length."""
     counts: Floats
     """Of the gaps of each length."""
     fresh: int = 0
 
     @classmethod
-    def prior(cls, detection: float, hiding: Floats) -> Misses:
-        return cls(detection, hiding, detection, hiding, np.zeros(LONGEST + 1))
+    def prior(cls, detection: float, hiding: Floats, reports: float) -> Misses:
+        """The `hiding` weighs as much as so many reports."""
+        assumed = reports * np.append(1 - hiding.sum(), hiding)
+        return cls(detection, hiding, detection, assumed, np.zeros(LONGEST + 1))
 
     @property
     def overall(self) -> float:
@@ -48,13 +50,12 @@ class Misses(NamedTuple):
             return self._replace(counts=counts, fresh=fresh)
 
         lengths = counts.nonzero()[0][:, None]
-        assumed = np.append(1 - self.assumed.sum(), self.assumed) * tuning.reports
         shares, endings = np.append(1 - self.hiding.sum(), self.hiding), np.append(0.0, _ENDINGS)
         endings[0] = self.detection
         for _ in range(ITERATIONS):
             parts = shares * endings * (1 - endings) ** lengths
             parts *= counts[lengths] / parts.sum(axis=1, keepdims=True)
-            totals = parts.sum(axis=0) + assumed
+            totals = parts.sum(axis=0) + self.assumed
             looks = parts[:, 0] @ (lengths[:, 0] + 1) + tuning.detections / self.told
             found = parts[:, 0].sum() + tuning.detections
             shares, endings[0] = totals / totals.sum(), min(found / looks, surest)

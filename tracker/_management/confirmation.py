@@ -15,6 +15,7 @@ from tracker._data.compile import inline, kernel
 from tracker._data.groups import Index
 from tracker._data.picture import Assignments, Tracks
 from tracker._data.quantities import BEARING
+from tracker._management.echoes import echoing
 from tracker._management.estimates import Estimates
 from tracker._management.ids import Ledger
 from tracker._management.sightings import Sightings
@@ -79,7 +80,12 @@ def confirm(
     ids, names, speed = hypotheses.track[winners], np.empty(count, np.int64), np.empty(count)
     shown, real = np.empty(count, np.bool_), np.empty(count, np.bool_)
     roster = Roster(estimates, estimates.trees.names, ids, names, shown, real)
-    _judge(hypotheses, sensors, time, settings.min_speed, settings.max_speed, tuning, roster, speed)
+    starting = np.empty(count, np.bool_)
+    speeds = settings.min_speed, settings.max_speed
+    _judge(hypotheses, sensors, time, *speeds, tuning, roster, speed, starting)
+    if model.has_radar and len(suspects := starting.nonzero()[0]):
+        echoes = echoing(estimates, suspects, real.nonzero()[0], sensors, model.tuning.echoes)
+        shown[suspects[echoes]] = starting[suspects[echoes]] = False
 
     numbers = [scan.batch.number for scan in window]
     held = number_through(hypotheses.reports.take(winners, axis=0), list(map(len, numbers)))
@@ -90,7 +96,7 @@ def confirm(
     ledger, ids[:] = ledger.name(now, shown, held)
     ledger = ledger.sighting(now.take(shown.nonzero()[0]), oldest=time - model.lifetime)
     ledger, released = ledger.release(roster.trees, ids, new=ids > issued)
-    _label(hypotheses, roster)
+    _label(hypotheses, roster, starting, tuning)
     assignments = Assignments(
         np.concatenate([released.reports, *numbers]),
         np.concatenate([released.tracks, ledger.holder]),
@@ -108,8 +114,12 @@ def _judge(
     tuning: Confirmation,
     roster: Roster,
     speed: Floats,
+    starting: Bools,
 ) -> None:
-    """Each winner's identity, whether it is real and shown, and how fast it could go."""
+    """Each winner's identity, whether it is real and shown, and how fast it could go.
+
+    One is `starting` if it is shown as moving, but has not yet moved for good.
+    """
     estimates = roster.estimates
     for to, row in enumerate(estimates.winner):
         traits, existence, mean = (
@@ -128,13 +138,11 @@ def _judge(
             )
             roster.real[to] = known and existence > tuning.confirmed
             roster.real[to] &= traits[SUPPORT] > tuning.shadowed
-        roster.shown[to] = roster.real[to]
-        if traits[LEASH]:
-            fast = _is_fast(mean, estimates.covariance[to], min_speed, tuning)
-            gone = math.hypot(mean[0] - traits[START_X], mean[1] - traits[START_Y])
-            roster.shown[to] &= fast or not (min_speed or traits[SUPPORT] < 0)
-            proven = hypotheses.score[row] > tuning.proven
-            traits[LEASH] *= not (fast and proven and gone > traits[LEASH])
+        sigmas = tuning.leaving if hypotheses.score[row] > tuning.stood else tuning.moving
+        fast = _is_fast(mean, estimates.covariance[to], min_speed, sigmas)
+        doubtful = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0)
+        roster.shown[to] = roster.real[to] and (fast or not doubtful)
+        starting[to] = roster.shown[to] and fast and traits[LEASH] > 0
         total = 0.0
         for i in range(len(mean) // 2, len(mean)):
             total += abs(mean[i])
@@ -166,24 +174,29 @@ def _located(sensors: Sensors, mean: Floats, sigma: float, tuning: Confirmation)
 
 
 @inline
-def _is_fast(mean: Floats, covariance: Floats, min_speed: float, tuning: Confirmation) -> bool:
+def _is_fast(mean: Floats, covariance: Floats, min_speed: float, sigmas: float) -> bool:
     speed2 = blur = 0.0
     for i in range(len(mean) // 2, len(mean)):
         speed2 += mean[i] ** 2
         for j in range(len(mean) // 2, len(mean)):
             blur += mean[i] * covariance[i, j] * mean[j]
-    return speed2 > min_speed**2 and speed2**2 > tuning.moving**2 * blur
+    return speed2 > min_speed**2 and speed2**2 > sigmas**2 * blur
 
 
 @kernel
-def _label(hypotheses: Hypotheses, roster: Roster) -> None:
+def _label(hypotheses: Hypotheses, roster: Roster, starting: Bools, tuning: Confirmation) -> None:
     """Pass each winner's id to the rest of its tree, and its having moved for good."""
     tree = hypotheses.tree
     for to, winner in enumerate(roster.estimates.winner):
-        row, leashed = winner, hypotheses.traits[winner, LEASH] > 0
+        row, traits, mean = winner, hypotheses.traits[winner], roster.estimates.mean[to]
+        proven = hypotheses.score[winner] > tuning.proven
+        gone = math.hypot(mean[0] - traits[START_X], mean[1] - traits[START_Y])
+        leashed = traits[LEASH] > 0 and not (starting[to] and proven and gone > traits[LEASH])
         while row and tree[row - 1] == tree[winner]:
             row -= 1
         while row < len(tree) and tree[row] == tree[winner]:
             hypotheses.track[row] = roster.ids[to]
             hypotheses.traits[row, LEASH] *= leashed
+            if not proven:
+                hypotheses.traits[row, START_X], hypotheses.traits[row, START_Y] = mean[0], mean[1]
             row += 1

@@ -53,7 +53,8 @@ class Model:
         rates = longest_period / np.array(self.frame_periods)
         self.placing_frames = max(round(rates @ ~self.gives_lines), 1)
         """In a round, from the sensors that give places."""
-        self.may_have_witnesses = {"bearing", "radar"} <= {sensor.kind for sensor in setup.sensor}
+        self.has_radar = any(sensor.kind == "radar" for sensor in setup.sensor)
+        self.may_have_witnesses = self.has_radar and bool(self.gives_lines.any())
         self.window = self._window()
         self.unknown_offsets = self._unknown_offsets()
         """(sensors, m): the offsets that are to be estimated."""
@@ -66,7 +67,9 @@ class Model:
         self.wary = wary = crossing and self._lines_cross_as_told()
         """Whether ghosts can last. All tracks are then forgiven less."""
         self.priced_tuning = tuning.at_prices(wary)
-        self.hiding = np.multiply(tuning.misses.hiding, tuning.misses.crossing if wary else 1.0)
+        occlusion = self.settings.occlusion or tuning.misses.occlusion * self.settings.learn
+        occlusion *= tuning.misses.crossing if wary else 1.0
+        self.hiding = np.multiply(tuning.misses.lengths, occlusion)
         """As assumed until gaps have been counted."""
 
     def _lifetime(self, geometry: SensorGeometry) -> float:

@@ -195,6 +195,8 @@ class TrackerSettings(Settings):
     estimate_bias: bool = False
     min_speed: NonNegative = 0.0
     """What has never moved this fast is not shown."""
+    occlusion: Annotated[float, Field(strict=True, gt=0, le=0.5)] | None = None
+    """How often a target that was just detected then hides for a spell. Untold, it is rare."""
     use_identity: bool = True
     learn: bool = True
     """Whether the sensors' noise and detection probability are learned, or believed as told."""

@@ -211,12 +211,16 @@ class Confirmation(NamedTuple):
     """Sigmas by which an id may move farther than its target could, as estimates are revised."""
     trusted: float = 0.9
     """The probability of its identity at which a track takes the id that goes with that."""
-    moving: float = 3.0
-    """Sigmas by which a velocity must differ from none, to count against `min_speed`."""
+    moving: float = 2.0
+    """Sigmas by which a new track's velocity must differ from none, against `min_speed`."""
+    leaving: float = 3.0
+    """The same once it has stood for a while. A fixed echo is tested again in every frame."""
+    stood: float = 30.0
+    """The score that makes a while: by then most moving targets have passed the harder test."""
     travelled: float = 6.0
-    """Sigmas from its first report, beyond which a track has moved for good: no echo wobbles so."""
+    """Sigmas from where it was proven, beyond which a track has moved for good: no echo wobbles so."""
     proven: float = 15.0
-    """The score that it must have by then: a false alarm and a fixed echo make a short journey."""
+    """The score that proves it. Until then, a false alarm and a fixed echo may make a journey."""
     shadowed: float = -0.1
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
@@ -298,12 +302,16 @@ class MissPrior(NamedTuple):
     detections: float = 150.0
     """The setup's detection probability weighs as much as so many reports. The first sure tracks
     are the lucky ones, and would raise it."""
+    occlusion: float = 2.8e-3
+    """Where the setup tells none: rare, but likelier than a new target in the same place."""
     reports: float = 8.0
-    """The same for the assumed occlusion."""
-    hiding: tuple[float, ...] = (5e-4, 2e-3, 3e-4, 3e-5)
-    """That a target hides for each of the spells: rare, but likelier than a new target there."""
+    """That weighs as much as so many reports, so that a few spells or a few without overrule it."""
+    spells: float = 3.0
+    """A told occlusion weighs as much as so many spells, as the assumed rate of endings does."""
+    lengths: tuple[float, ...] = (0.18, 0.7, 0.11, 0.01)
+    """The shares of the spells of each length."""
     crossing: float = 0.01
-    """The factor on those where lines cross: two ghosts, each hidden from one sensor, would
+    """The factor on occlusion where lines cross: two ghosts, each hidden from one sensor, would
     explain a target's lines as well as it does."""
     remembered: float = 3_000.0
     """Reports, enough to hold a few of the longer spells."""
@@ -337,10 +345,21 @@ class ByProductPrior(NamedTuple):
     """The squared distance in sigmas, over the whole state, at which two tracks are two targets."""
     established: float = 40.0
     """The score from which a track is a target of its own, however near another it comes."""
-    farthest_echo: int = 5
-    """The last multiple of a ship's range at which it echoes."""
-    echo_blur: float = 0.05
+
+
+class Echoes(NamedTuple):
+    """A large ship's repeated echoes."""
+
+    farthest: int = 5
+    """The last multiple of its range at which it echoes."""
+    blur: float = 0.05
     """Of that range: an echo bounces off the hull, not the ship's middle."""
+    speed_blur: float = 0.3
+    """Of the echo's speed: its track hops between multiples, and the radar may be moving too."""
+    widest: float = 0.15
+    """Radians from the ship's bearing, within which a track may be its echo."""
+    gate: float = 16.0
+    """The squared distance in sigmas, of place and velocity, within which it is taken for one."""
 
 
 class AttributePrior(NamedTuple):
@@ -491,6 +510,7 @@ class Tuning(NamedTuple):
     misses: MissPrior = MissPrior()
     viewing: Viewing = Viewing()
     by_products: ByProductPrior = ByProductPrior()
+    echoes: Echoes = Echoes()
     attributes: AttributePrior = AttributePrior()
     calibration: Calibrating = Calibrating()
     registration: Registration = Registration()

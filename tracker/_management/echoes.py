@@ -1,0 +1,84 @@
+"""Which new tracks are the repeated echoes of a nearer target.
+
+A pulse that goes to and fro k times puts a plot on the target's bearing, at k times its range,
+which moves k times as fast. A new track that does all three is not shown.
+"""
+
+import math
+
+import numpy as np
+
+from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.compile import inline, kernel
+from tracker._data.quantities import RANGE
+from tracker._management.estimates import Estimates
+from tracker._models.measurement import wrap
+from tracker._models.sensors import Sensors
+from tracker._settings.tuning import Echoes
+
+
+def echoing(
+    estimates: Estimates, suspects: Ints, sources: Ints, sensors: Sensors, tuning: Echoes
+) -> Bools:
+    """For each of the suspects, whether some radar sees it as an echo of one of the sources."""
+    found = np.zeros(len(suspects), np.bool_)
+    for sensor in (sensors.column[:, RANGE] >= 0).nonzero()[0]:
+        east, north = (estimates.mean[:, :2] - sensors.origin[sensor, :2]).T
+        distance, bearing = np.hypot(east, north), np.arctan2(east, north)
+        order = sources[bearing[sources].argsort()]
+        first = bearing[order].searchsorted(wrapped(bearing[suspects] - tuning.widest))
+        _match(estimates, distance, bearing, suspects, order, first, tuning, found)
+    return found
+
+
+def wrapped(angles: Floats) -> Floats:
+    return (angles + math.pi) % math.tau - math.pi
+
+
+@kernel
+def _match(
+    estimates: Estimates,
+    distance: Floats,
+    bearing: Floats,
+    suspects: Ints,
+    order: Ints,
+    first: Ints,
+    tuning: Echoes,
+    found: Bools,
+) -> None:
+    for which, echo in enumerate(suspects):
+        for place in range(first[which], first[which] + len(order)):
+            source = order[place % len(order)]
+            aside = wrap(bearing[echo] - bearing[source])
+            if abs(aside) > tuning.widest:
+                break
+            trips = np.rint(distance[echo] / distance[source])
+            if 2 <= trips <= tuning.farthest:
+                along = distance[echo] - trips * distance[source]
+                variance = _variance(estimates, echo, source, trips, 0)
+                misfit = (aside * distance[echo]) ** 2 / variance
+                misfit += along**2 / (variance + (tuning.blur * distance[echo]) ** 2)
+                misfit += _velocity_misfit(estimates, echo, source, trips, tuning)
+                found[which] |= misfit < tuning.gate
+
+
+@inline
+def _variance(estimates: Estimates, echo: int, source: int, trips: float, first: int) -> float:
+    """Of the echo less so many times its source, over two axes of the state."""
+    total = 0.0
+    for i in range(first, first + 2):
+        total += estimates.covariance[echo, i, i] + trips**2 * estimates.covariance[source, i, i]
+    return total
+
+
+@inline
+def _velocity_misfit(
+    estimates: Estimates, echo: int, source: int, trips: float, tuning: Echoes
+) -> float:
+    dims, difference2, speed2 = estimates.mean.shape[1] // 2, 0.0, 0.0
+    for i in range(dims, dims + 2):
+        expected = trips * estimates.mean[source, i]
+        difference2 += (estimates.mean[echo, i] - expected) ** 2
+        speed2 += expected**2
+    variance = _variance(estimates, echo, source, trips, dims) / 2
+    return difference2 / (variance + tuning.speed_blur**2 * speed2)
