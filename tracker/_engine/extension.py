@@ -30,8 +30,10 @@ class Extension:
     def __init__(self, model: Model, before: State, scan: Scan) -> None:
         self.model, self.scan, time = model, scan, scan.time
         # With several sensors, a track has many hypotheses even by itself.
-        crowded = len(model.geometries) == 1 and is_crowded(before.hypotheses, model.tuning.pricing)
-        self.priced = model.wary or crowded
+        in_a_crowd = len(model.geometries) == 1 and is_crowded(
+            before.hypotheses, model.tuning.pricing
+        )
+        self.priced = model.wary or in_a_crowd
         """Whether probabilities come from the reports' prices, and not from the best set."""
         self.tuning = tuning = model.priced_tuning if self.priced else model.tuning
         state, column = attend(model, before, scan)
@@ -43,7 +45,7 @@ class Extension:
         dt = model.bounded(time - before.time)
         self.predicted = predicted = old.predicted(state.motion, dt, tuning.filtering)
         gates = Gatekeeper(self.sensors, scan, tuning.gating)
-        pairings, self.crowded = gates.pairings(
+        pairings, self.cut_short = gates.pairings(
             predicted.states, np.arange(len(old.score)), self.sensors, self.work
         )
         background = self._background(gates)
@@ -123,7 +125,7 @@ class Extension:
             self.scored, state.sizes, price, model.settings.solver, self.tuning.pruning
         )
         association = association.take(keep)
-        solver = replace(solver, overloaded=True) if self.crowded else solver
+        solver = replace(solver, overloaded=True) if self.cut_short else solver
         hypotheses = self._realise(keep, association.chosen, association.probability)
         evidence = state.evidence + self._evidence(solver.cost)
         return state._replace(hypotheses=hypotheses, evidence=evidence), association, keep, solver

@@ -48,9 +48,12 @@ class Learned(NamedTuple):
 
     def _figures(self, sensor: int) -> dict[str, Any]:
         sensors, counts, figures, offsets = self.sensors, self.counts[sensor], {}, {}
-        for column, index in enumerate(sensors.quantity[sensor, : sensors.size[sensor]]):
-            name, scale = QUANTITIES[index].name, QUANTITIES[index].scale
-            figures[QUANTITIES[index].sigma_key] = sensors.variance[sensor, column] ** 0.5 / scale
+        measured = [QUANTITIES[each] for each in sensors.quantity[sensor, : sensors.size[sensor]]]
+        for column, quantity in enumerate(measured):
+            name, scale, key = quantity.name, quantity.scale, quantity.sigma_key
+            # A place's axes are learned apart, but the setup has one key for them.
+            alike = [i for i, other in enumerate(measured) if other.sigma_key == key]
+            figures[key] = sensors.variance[sensor, alike].mean() ** 0.5 / scale
             if self.model.unknown_offsets[sensor, column]:
                 offsets[name] = _rounded(sensors.offset[sensor, column] / scale)
         counted = self.model.settings.learn and sensors.timing[sensor] != FREE

@@ -55,7 +55,8 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
     extension = Extension(model, before, scan)
     state, association, keep, solver = extension.associate()
     tuning = extension.tuning.confirmation
-    tuning = tuning if before.frames else tuning._replace(confirmed=tuning.at_first_sight)
+    if before.frames < state.frames_a_round(model):
+        tuning = tuning._replace(confirmed=tuning.at_first_sight)
     estimates = estimate(state.hypotheses, association, tuning)
     ledger, roster, assignments = confirm(
         model, state.hypotheses, state.ledger, estimates, state.scans, state.sensors, tuning

@@ -8,13 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.quantities import QUANTITIES
 from tracker._models.model import Model
 from tracker._models.motion import LEFT, ROUGH, STILL, Motion
 from tracker._models.sensors import FREE, Sensors
 
 (
     PROCESS_NOISE,
+    NORTHWARD_NOISE,
     VERTICAL_NOISE,
     ROUGH_NOISE,
     ROUGH_SHARE,
@@ -24,7 +24,7 @@ from tracker._models.sensors import FREE, Sensors
     STILL_DWELL,
     STILL_FIRST,
     DWELL,
-) = range(OF_MOTION := 10)
+) = range(OF_MOTION := 11)
 # No figure strays farther than by this.
 FARTHEST = 9.0
 
@@ -47,6 +47,7 @@ class Parameters(NamedTuple):
         rows = [(-1, tuning.motion_sigma, False, tuning.calmest, FARTHEST)] * OF_MOTION
         rows[PROCESS_NOISE] = -1, tuning.process_sigma, False, tuning.calmest, FARTHEST
         rows[DIFFUSION] = -1, 2 * tuning.motion_sigma, False, -FARTHEST, FARTHEST
+        rows[NORTHWARD_NOISE] = -1, tuning.usual_anisotropy, True, tuning.calmest, FARTHEST
         fixed = {
             VERTICAL_NOISE: model.dimensions == 2,
             TURNING_SHARE: len(model.motion.share) <= LEFT,
@@ -63,14 +64,11 @@ class Parameters(NamedTuple):
         noise, offset = np.full((2, *sensors.quantity.shape), -1)
         outliers = np.full(len(sensors.size), -1)
         for sensor, size in enumerate(sensors.size if model.settings.learn else ()):
-            keys = np.array(
-                [QUANTITIES[each].sigma_key for each in sensors.quantity[sensor, :size]]
-            )
             finest = tuning.finest if len(sensors.size) == 1 else tuning.finest_together
             finest = tuning.finest_feed if sensors.timing[sensor] == FREE else finest
-            for key in dict.fromkeys(keys):
-                place = entry(sensor, tuning.usual_misjudgement, True, finest, FARTHEST)
-                noise[sensor, :size][keys == key] = place
+            for column in range(size):
+                prior = tuning.usual_misjudgement, True, finest, FARTHEST
+                noise[sensor, column] = entry(sensor, *prior)
             most = np.log(0.2 / tuning.outliers)
             if not model.wary:
                 outliers[sensor] = entry(sensor, tuning.motion_sigma, False, tuning.calmest, most)
@@ -120,5 +118,9 @@ def fitted_motion(model: Model, values: Floats) -> Motion:
         dwell=dwell,
         share=share / share.sum(),
         first=first / first.sum(),
-        process_noise=(level, level, level * float(factor[VERTICAL_NOISE])),
+        process_noise=(
+            level,
+            level * float(factor[NORTHWARD_NOISE]),
+            level * float(factor[VERTICAL_NOISE]),
+        ),
     )

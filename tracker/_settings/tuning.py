@@ -197,8 +197,8 @@ class Confirmation(NamedTuple):
 
     confirmed: float = 0.6
     """The existence at which a track is first shown; above `shown`, so that it does not flicker."""
-    at_first_sight: float = 0.75
-    """The same in a run's first frame, where only the setup's guesses speak for a track."""
+    at_first_sight: float = 0.8
+    """The same in a run's first round, where only the setup's guesses speak for a track."""
     shown: float = 0.55
     """By GOSPA, showing a track pays once it is more likely there than not."""
     held: float = 0.05
@@ -358,8 +358,8 @@ class Echoes(NamedTuple):
     """Of the echo's speed: its track hops between multiples, and the radar may be moving too."""
     widest: float = 0.15
     """Radians from the ship's bearing, within which a track may be its echo."""
-    gate: float = 16.0
-    """The squared distance in sigmas, of place and velocity, within which it is taken for one."""
+    gate: float = 5.0
+    """The misfit of place and velocity up to which it is one. At 16, true tracks are held back."""
 
 
 class AttributePrior(NamedTuple):
@@ -410,6 +410,8 @@ class Calibrating(NamedTuple):
     """Their limit: however calm the targets have been, the next may not be."""
     usual_misjudgement: float = 0.05
     """Of ln sigma, the scale of a Cauchy prior: a setup is mostly right, or else far off."""
+    usual_anisotropy: float = 0.4
+    """The same for motion along y against x, which a camera's perspective makes far calmer."""
     finest: float = -2.5
     """The least ln of the factor on a sigma: exact reports would otherwise take it to 0."""
     finest_together: float = -1.2

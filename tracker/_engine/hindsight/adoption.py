@@ -1,4 +1,4 @@
-"""Giving tracks the reports that they passed over: before they were known, or in a sharp turn."""
+"""Giving tracks the reports that they passed over: at either end, or in a sharp turn."""
 
 import numpy as np
 
@@ -141,10 +141,9 @@ def _log_odds(
     box = counts.clutter.intensity.box
     unplaced = np.prod(np.diff(box[dims:])) if len(box) > dims else 1.0
     odds = density - np.log(unplaced * clutter / counts.attributes.target_odds(batch))
-    # Within its life a track that takes a report is spared a miss; before it, it pays for some.
-    early = np.maximum(starts.time[piece] - time, 0.0) / period
-    misses = np.where(early > 0, np.maximum(early - 1, 0.0), -1.0)
+    # Within its life a track that takes a report is spared a miss; beyond it, it pays for some.
+    beyond = np.maximum(starts.time[piece] - time, time - ends.time[piece]) / period
+    misses = np.where(beyond > 0, np.maximum(beyond - 1, 0.0), -1.0)
     if learned.sensors.timing[sensor] != SNAPSHOT:
         misses = misses.clip(0.0)
-    odds += np.log(detection) + misses * np.log(max(1 - detection, 0.1))
-    return np.where(time < ends.time[piece], odds, -1.0)
+    return odds + np.log(detection) + misses * np.log(max(1 - detection, 0.1))
