@@ -8,9 +8,10 @@ from tracker._data.batch import Batch
 from tracker._data.compile import inline
 
 # The code of its identity or 0, and the probability that this is right; its box, as in `Batch`;
-# where it began, and how far from there it has surely moved, which is 0 once it has; the score
-# that it has gained lately; and, from −1 to 1, how well witnesses have lately vouched for it.
-NAME, TRUST, HEIGHT, ASPECT, START_X, START_Y, LEASH, FIT, SUPPORT = range(TRAITS := 9)
+# where it began, and how far from there it has surely moved, which is 0 once it has; the sigma of
+# its first place; the score that it has gained lately; and, from −1 to 1, how well witnesses have
+# lately vouched for it.
+NAME, TRUST, HEIGHT, ASPECT, START_X, START_Y, LEASH, BLUR, FIT, SUPPORT = range(TRAITS := 10)
 
 
 class Attributes(NamedTuple):

@@ -12,8 +12,10 @@ from tracker._filters.smoother import Trails
 from tracker._learning.birth_model import BirthModel
 from tracker._learning.calibration import sampled
 from tracker._learning.counts import SensorCounts
+from tracker._learning.misses import Pending
 from tracker._management.confirmation import Roster
 from tracker._management.estimates import Estimates
+from tracker._models.detection import MISSED, SEEN
 from tracker._models.model import Model
 from tracker._models.sensors import FREE
 
@@ -94,8 +96,7 @@ def learn_from_oldest(model: Model, state: State, chosen: Bools) -> State:
     true[hypotheses.reports[chosen & strong & (sure | (hypotheses.existence > 0.5)), 0]] = True
     if model.settings.min_speed:  # fixed echoes fade and last in their own way
         sure &= hypotheses.traits[:, LEASH] == 0
-    true, gaps = true[:-1], hypotheses.gaps[sure, 0]
-    return _settle(model, state, column, true, gaps)
+    return _settle(model, state, column, true[:-1], hypotheses.gaps[sure, 0], sure)
 
 
 def learn_from_witness(
@@ -110,7 +111,8 @@ def learn_from_witness(
     """The state, with what a witness's frame teaches. For each tree, its leader and its line."""
     true = np.zeros(len(column.points) + 1, np.bool_)
     true[testimony.line[state.hypotheses.track[rows] > 0]] = True
-    state = _settle(model, state, column, true[:-1], testimony.gap.astype(np.int32))
+    sure = state.hypotheses.leading & (state.hypotheses.track > 0)
+    state = _settle(model, state, column, true[:-1], testimony.gap.astype(np.int32), sure)
     state = _learn_view(model, state, column, roster)
     heard = sampled(roster.ids, model.tuning.calibration)
     lines = lines[state.hypotheses.leading[rows]][heard]
@@ -120,8 +122,10 @@ def learn_from_witness(
     return state._replace(calibration=calibration)
 
 
-def _settle(model: Model, state: State, column: WindowFrame, true: Bools, gaps: Indices) -> State:
-    """With which of a frame's reports are targets', and the misses before some of those."""
+def _settle(
+    model: Model, state: State, column: WindowFrame, true: Bools, gaps: Indices, sure: Bools
+) -> State:
+    """With which of a frame's reports are targets', and the misses before those of the `sure`."""
     sensor, sensors = column.scan.sensor, state.sensors
     counts = state.counts[sensor]
     counts = counts._replace(
@@ -129,13 +133,24 @@ def _settle(model: Model, state: State, column: WindowFrame, true: Bools, gaps: 
         attributes=counts.attributes.settling(column.scan.batch, true),
     )
     if model.settings.learn and sensors.timing[sensor] != FREE and len(gaps := gaps[gaps >= 0]):
-        misses = counts.misses.adding(gaps, sensors.tuning.surest, model.tuning.misses)
-        counts = counts._replace(misses=misses)
-        if not misses.fresh:
+        misses = counts.misses.adding(gaps, model.tuning.misses)
+        if misses.is_due:
+            pending = _pending(state, sensor, sure)
+            misses = misses.fitted(pending, sensors.tuning.surest, model.tuning.misses)
             detection, hiding = sensors.detection.copy(), sensors.hiding.copy()
             detection[sensor], hiding[sensor] = misses.detection, misses.hiding
             sensors = sensors._replace(detection=detection, hiding=hiding)
+        counts = counts._replace(misses=misses)
     return state._replace(counts=state.counts_with(sensor, counts), sensors=sensors)
+
+
+def _pending(state: State, sensor: int, sure: Bools) -> Pending:
+    hypotheses = state.hypotheses
+    later = [i for i, scan in enumerate(state.scans) if i and scan.sensor == sensor]
+    closed, record = hypotheses.gaps[sure][:, later], hypotheses.records[sure, sensor]
+    unclosed = record[~np.isnan(record[:, SEEN]), MISSED].round().astype(np.int64)
+    departure = state.birth_model.departures.rate * state.sensors.period[sensor]
+    return Pending(closed[closed >= 0], unclosed, departure)
 
 
 def _calibrate(model: Model, state: State, roster: Roster) -> State:

@@ -10,6 +10,7 @@ from tracker._association.hypotheses import Hypotheses
 from tracker._association.scoring import Branches
 from tracker._association.traits import (
     ASPECT,
+    BLUR,
     FIT,
     HEIGHT,
     LEASH,
@@ -150,4 +151,5 @@ def _begin(
         variance += states.covariance[row, STEADY, axis, axis] / dims
     traits[START_X], traits[START_Y] = places.position[birth, 0], places.position[birth, 1]
     traits[LEASH], traits[FIT] = growth.travelled * math.sqrt(variance), new.score[row]
+    traits[BLUR] = math.sqrt(variance * dims)
     traits[HEIGHT] = traits[ASPECT] = math.nan

@@ -11,13 +11,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._data.arrays import Floats, Indices
+from tracker._data.arrays import Floats, Indices, Ints
 from tracker._models.sensors import SPELLS
 from tracker._settings.tuning import MissPrior
 
 LONGEST = 400
 ITERATIONS = 20
 _ENDINGS = 1 / (1 + np.array(SPELLS))
+
+
+class Pending(NamedTuple):
+    """The gaps of the sure tracks that are not final yet. Without them, long spells count late."""
+
+    closed: Indices
+    unclosed: Ints
+    """The misses so far, of those that have yet to end."""
+    departure: float
+    """That a target leaves for good between two looks, which makes a gap that never ends."""
 
 
 class Misses(NamedTuple):
@@ -43,20 +53,32 @@ class Misses(NamedTuple):
         plain = 1 - self.hiding.sum()
         return float(1 / (plain / self.detection + self.hiding @ (1 / _ENDINGS)))
 
-    def adding(self, gaps: Indices, surest: float, tuning: MissPrior) -> Misses:
-        counts = self.counts * math.exp(-len(gaps) / tuning.remembered)
-        counts += np.bincount(np.minimum(gaps, LONGEST), minlength=LONGEST + 1)
-        if (fresh := self.fresh + len(gaps)) < max(counts.sum() / 5, 4):
-            return self._replace(counts=counts, fresh=fresh)
+    def adding(self, gaps: Indices, tuning: MissPrior) -> Misses:
+        counts = self.counts * math.exp(-len(gaps) / tuning.remembered) + _histogram(gaps)
+        return self._replace(counts=counts, fresh=self.fresh + len(gaps))
 
-        lengths = counts.nonzero()[0][:, None]
+    @property
+    def is_due(self) -> bool:
+        return bool(self.fresh >= max(self.counts.sum() / 5, 4))
+
+    def fitted(self, pending: Pending, surest: float, tuning: MissPrior) -> Misses:
+        closed, unclosed = self.counts + _histogram(pending.closed), _histogram(pending.unclosed)
+        unclosed[:2] = 0  # chance explains those, and they would only lower its detections
+        lengths = (closed + unclosed).nonzero()[0][:, None]
         shares, endings = np.append(1 - self.hiding.sum(), self.hiding), np.append(0.0, _ENDINGS)
-        endings[0] = self.detection
+        # A share that has all but vanished would take too many iterations to grow back.
+        shares, endings[0] = np.maximum(shares, self.assumed / self.assumed.sum()), self.detection
         for _ in range(ITERATIONS):
-            parts = shares * endings * (1 - endings) ** lengths
-            parts *= counts[lengths] / parts.sum(axis=1, keepdims=True)
-            totals = parts.sum(axis=0) + self.assumed
+            lasting = shares * (1 - endings) ** lengths
+            parts = lasting * endings
+            parts *= closed[lengths] / parts.sum(axis=1, keepdims=True)
+            lasting *= unclosed[lengths] / (lasting.sum(axis=1, keepdims=True) + pending.departure)
+            totals = parts.sum(axis=0) + lasting.sum(axis=0) + self.assumed
             looks = parts[:, 0] @ (lengths[:, 0] + 1) + tuning.detections / self.told
             found = parts[:, 0].sum() + tuning.detections
             shares, endings[0] = totals / totals.sum(), min(found / looks, surest)
-        return Misses(float(endings[0]), shares[1:], self.told, self.assumed, counts)
+        return self._replace(detection=float(endings[0]), hiding=shares[1:], fresh=0)
+
+
+def _histogram(gaps: Indices | Ints) -> Ints:
+    return np.bincount(np.minimum(gaps, LONGEST), minlength=LONGEST + 1)

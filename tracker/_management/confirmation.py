@@ -8,7 +8,7 @@ import numpy as np
 
 from tracker._association.assignment import number_through
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.traits import LEASH, NAME, START_X, START_Y, SUPPORT, TRUST
+from tracker._association.traits import BLUR, LEASH, NAME, START_X, START_Y, SUPPORT, TRUST
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.compile import inline, kernel
@@ -19,7 +19,7 @@ from tracker._management.echoes import echoing
 from tracker._management.estimates import Estimates
 from tracker._management.ids import Ledger
 from tracker._management.sightings import Sightings
-from tracker._models.detection import SEEN
+from tracker._models.detection import MISSED, SEEN
 from tracker._models.model import Model
 from tracker._models.sensors import Sensors
 from tracker._settings.tuning import Confirmation
@@ -33,7 +33,7 @@ class Roster(NamedTuple):
     ids: Ints  # 0 where it has never been confirmed
     identities: Ints  # their codes, or 0
     shown: Bools
-    real: Bools  # shown, or kept from view only by `min_speed`
+    real: Bools  # shown, or kept from view only as standing, vague or an echo
 
     @property
     def names(self) -> Ints:
@@ -141,7 +141,10 @@ def _judge(
         sigmas = tuning.leaving if hypotheses.score[row] > tuning.stood else tuning.moving
         fast = _is_fast(mean, estimates.covariance[to], min_speed, sigmas)
         doubtful = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0)
-        roster.shown[to] = roster.real[to] and (fast or not doubtful)
+        unseen = _unseen(hypotheses.records[row], sensors)
+        lost = unseen > tuning.coasting and estimates.sigma[to] > tuning.vague * traits[BLUR]
+        plain = not doubtful or (fast and unseen < tuning.young_coasting)
+        roster.shown[to] = roster.real[to] and plain and not lost
         starting[to] = roster.shown[to] and fast and traits[LEASH] > 0
         total = 0.0
         for i in range(len(mean) // 2, len(mean)):
@@ -157,6 +160,16 @@ def _is_held(records: Floats, sensors: Sensors, time: float) -> bool:
         if places and time - record[SEEN] < 0.99 * sensors.period[sensor]:
             return True
     return False
+
+
+@inline
+def _unseen(records: Floats, sensors: Sensors) -> float:
+    """The looks that have missed the target, of the sensor that placed it last."""
+    latest, missed = -math.inf, 0.0
+    for sensor, record in enumerate(records):
+        if sensors.quantity[sensor, 0] != BEARING and record[SEEN] > latest:
+            latest, missed = record[SEEN], record[MISSED]
+    return missed
 
 
 @inline

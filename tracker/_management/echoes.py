@@ -24,15 +24,11 @@ def echoing(
     found = np.zeros(len(suspects), np.bool_)
     for sensor in (sensors.column[:, RANGE] >= 0).nonzero()[0]:
         east, north = (estimates.mean[:, :2] - sensors.origin[sensor, :2]).T
-        distance, bearing = np.hypot(east, north), np.arctan2(east, north)
+        distance, bearing = np.hypot(east, north), np.arctan2(east, north) % math.tau
         order = sources[bearing[sources].argsort()]
-        first = bearing[order].searchsorted(wrapped(bearing[suspects] - tuning.widest))
+        first = bearing[order].searchsorted((bearing[suspects] - tuning.widest) % math.tau)
         _match(estimates, distance, bearing, suspects, order, first, tuning, found)
     return found
-
-
-def wrapped(angles: Floats) -> Floats:
-    return (angles + math.pi) % math.tau - math.pi
 
 
 @kernel
@@ -50,7 +46,7 @@ def _match(
         for place in range(first[which], first[which] + len(order)):
             source = order[place % len(order)]
             aside = wrap(bearing[echo] - bearing[source])
-            if abs(aside) > tuning.widest:
+            if abs(aside) > 1.001 * tuning.widest:
                 break
             trips = np.rint(distance[echo] / distance[source])
             if 2 <= trips <= tuning.farthest:

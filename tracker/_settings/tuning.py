@@ -203,6 +203,12 @@ class Confirmation(NamedTuple):
     """By GOSPA, showing a track pays once it is more likely there than not."""
     held: float = 0.05
     """The same while one sensor has it, and others have missed it: the next look will tell."""
+    coasting: float = 3.5
+    """Misses in a row, after which a track is shown only while it is not vague."""
+    vague: float = 2.0
+    """Of the sigma of its first report. It may well be there still, but it cannot be pointed at."""
+    young_coasting: float = 1.5
+    """The misses that hide one which has yet to move for good: false tracks end in misses."""
     located: float = 0.1
     """A track of bearings alone is a place, not a line, at a sigma of this share of its range."""
     coarsely_located: float = 1.5
@@ -359,7 +365,7 @@ class Echoes(NamedTuple):
     widest: float = 0.15
     """Radians from the ship's bearing, within which a track may be its echo."""
     gate: float = 5.0
-    """The misfit of place and velocity up to which it is one. At 16, true tracks are held back."""
+    """The misfit of place and velocity up to which it is one. At 16, true tracks are delayed."""
 
 
 class AttributePrior(NamedTuple):
@@ -411,7 +417,7 @@ class Calibrating(NamedTuple):
     usual_misjudgement: float = 0.05
     """Of ln sigma, the scale of a Cauchy prior: a setup is mostly right, or else far off."""
     usual_anisotropy: float = 0.4
-    """The same for motion along y against x, which a camera's perspective makes far calmer."""
+    """Likewise of motion along y against x, which a camera's perspective makes calmer."""
     finest: float = -2.5
     """The least ln of the factor on a sigma: exact reports would otherwise take it to 0."""
     finest_together: float = -1.2
