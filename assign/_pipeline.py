@@ -33,6 +33,13 @@ class _KernelCode(JITCodeLibrary):
         passes.add_instruction_combine_pass()
         passes.run(module, builder)
 
+    def _optimize_final_module(self) -> None:
+        # Only a private function can shed the arguments that it never reads, often hundreds.
+        for function in self._final_module.functions:
+            if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith("_ZN"):
+                function.linkage = "internal"
+        super()._optimize_final_module()
+
 
 class _SubkernelCode(_KernelCode):
     """Keeps its functions for its callers to link, and emits none itself."""

@@ -10,7 +10,7 @@ from tracker._association.marginals import NOBODY, AssignmentProblem, probabilit
 from tracker._association.prices import priced_probabilities
 from tracker._association.pruning import survivors
 from tracker._data.arrays import Bools, Floats, Indices, Ints
-from tracker._data.compile import kernel
+from tracker._data.compile import inline, kernel
 from tracker._data.groups import Groups
 from tracker._data.picture import SolverReport
 from tracker._settings.tuning import Pruning
@@ -32,9 +32,6 @@ class Association(NamedTuple):
     chosen: Bools
     probability: Floats
     rival: Ints  # the other tree, by name, whose reports it wants most; or 0
-
-    def take(self, rows: Ints) -> "Association":
-        return Association(self.chosen[rows], self.probability[rows], self.rival[rows])
 
 
 def number_through(reports: Indices, sizes: list[int]) -> Indices:
@@ -60,7 +57,7 @@ def associate(
     solver: Method,
     tuning: Pruning,
 ) -> tuple[Association, Ints, SolverReport]:
-    """Solve the window. Also returns the hypotheses worth keeping.
+    """Solve the window: the answer for the hypotheses worth keeping, and their rows.
 
     If each report has a `price`, that is brought up to date, and gives the probabilities.
     """
@@ -77,8 +74,6 @@ def associate(
     solution = solve(tuples, -score[hopeful], solver)
 
     problem, chosen = _decided(trees, numbered, score, sum(sizes), hopeful[solution.chosen])
-    rival = np.empty(count, np.int64)
-    _name_rivals(tree, problem, rival)
     if price is None:
         probability = probabilities(problem, victims(problem), tuning.negligible)
 
@@ -86,7 +81,9 @@ def associate(
     keep, overloaded = survivors(problem, probability, near, existence, grace, max(sizes), tuning)
     bounds = solution.cost, solution.lower_bound, solution.history
     report = SolverReport(count, solution.clusters, *bounds, overloaded)
-    return Association(chosen, probability, rival), keep, report
+    rival = np.empty(len(keep), np.int64)
+    _name_rivals(tree, problem, keep, rival)
+    return Association(chosen[keep], probability[keep], rival), keep, report
 
 
 def near_the_best(hypotheses: Hypotheses, sizes: list[int], tuning: Pruning) -> Floats:
@@ -120,13 +117,18 @@ def _enter_winners(winners: Ints, problem: AssignmentProblem, chosen: Bools) -> 
 
 
 @kernel
-def _name_rivals(tree: Ints, problem: AssignmentProblem, rival: Ints) -> None:
-    """Each hypothesis's majority vote, by Boyer and Moore's method."""
-    for row, own in enumerate(problem.trees.of):
-        leader, lead = NOBODY, 0
-        for report in problem.reports[row]:
-            owner = problem.owner[report] if report >= 0 else NOBODY
-            if owner != NOBODY and owner != own:
-                leader = leader if lead else owner
-                lead += 1 if owner == leader else -1
-        rival[row] = tree[problem.trees.start[leader]] if lead else 0
+def _name_rivals(tree: Ints, problem: AssignmentProblem, rows: Ints, rival: Ints) -> None:
+    for to, row in enumerate(rows):
+        leader = majority(problem.reports[row], problem.owner, problem.trees.of[row])
+        rival[to] = 0 if leader == NOBODY else tree[problem.trees.start[leader]]
+
+
+@inline
+def majority(reports: Indices, owner: Ints, own: int) -> int:
+    """The other owner of most of some reports, if it has over half: Boyer and Moore's vote."""
+    leader, lead = NOBODY, 0
+    for report in reports:
+        if report >= 0 and owner[report] != NOBODY and owner[report] != own:
+            leader = leader if lead else owner[report]
+            lead += 1 if owner[report] == leader else -1
+    return leader if lead else NOBODY

@@ -63,7 +63,7 @@ def by_products(
         around = np.concatenate([bearings - math.tau, bearings, bearings + math.tau])
         blur = sensors.variance[sensor, 0], sensors.variance[sensor, 1], prior.blur
         origin, farthest = sensors.origin[sensor], prior.farthest
-        means = predicted.states.mean[sources, STEADY]
+        means = predicted.states.mean[STEADY, sources]
         _echoes(means, existence, origin, polar, order, around, blur, farthest, out.echo)
         out.echo[:] /= math.prod(high - low for low, high in box[2:].tolist())
     return out

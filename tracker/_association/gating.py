@@ -49,6 +49,7 @@ class _View(NamedTuple):
     origin_spread: float
     sigma: float  # the largest that a report states
     gate: float
+    outlying: bool  # whether that is widened for outliers
     most_pairings: int
 
 
@@ -72,13 +73,22 @@ class Gatekeeper:
         first, last, stray, sigma = _spread(batch)
         lag, size = scan.time - (first + last) / 2, gate_size(sensors, sensor, tuning)
         middle = sensor, scan.time, lag, (last - first) / 2, batch.origin[0]
-        self._view = _View(*middle, stray, sigma, size, tuning.most_pairings)
+        self._view = _View(*middle, stray, sigma, size, size > tuning.gate, tuning.most_pairings)
 
     def pairings(
-        self, states: Mixtures, rows: Ints, sensors: Sensors, work: Workspace
+        self,
+        states: Mixtures,
+        rows: Ints,
+        sensors: Sensors,
+        work: Workspace,
+        least: Floats | None = None,
     ) -> tuple[Pairings, bool]:
-        """Of some predicted states, counted as in `rows`; and whether many were cut short."""
+        """Of some predicted states, counted as in `rows`; and whether many were cut short.
+
+        A report of less density than a state's `least` is of no use to it, which narrows its gate.
+        """
         batch, crowded = self._batch, []
+        least = np.zeros(len(rows)) if least is None else least
 
         def part(first: int, last: int) -> Pairings:
             room = (last - first) * min(self._tuning.most_pairings, len(batch.time))
@@ -89,7 +99,7 @@ class Gatekeeper:
             gate = _Gate(np.zeros((2, 2)), np.empty(shape[:2]), np.empty(shape), np.empty(shape[0]))
             scratch = gate, work.another() if first else work
             frame = sensors, batch, self._view, self._grid
-            count, full = _gate_all(states, rows, first, last, *frame, *scratch, found)
+            count, full = _gate_all(states, rows, least, first, last, *frame, *scratch, found)
             crowded.append(full)
             return Pairings(found.hypothesis[:count], found.report[:count], found.density[:count])
 
@@ -114,7 +124,13 @@ def _spread(batch: Batch) -> tuple[float, float, float, float]:
 
 @inline
 def _expect(
-    states: Mixtures, row: int, sensors: Sensors, view: _View, work: Workspace, gate: _Gate
+    states: Mixtures,
+    row: int,
+    least: float,
+    sensors: Sensors,
+    view: _View,
+    work: Workspace,
+    gate: _Gate,
 ) -> bool:
     """Fill in a state's gate. Returns whether its centres and roots serve for every report."""
     sensor, dims, box = view.sensor, len(view.origin), gate.box
@@ -122,7 +138,7 @@ def _expect(
     for mode, weight in enumerate(states.weight[row]):
         if not weight:
             continue
-        mean, covariance = states.mean[row, mode], states.covariance[row, mode]
+        mean, covariance = states.mean[mode, row], states.covariance[mode, row]
         linearise(sensors, sensor, view.origin, view.lag, view.sigma, mean, covariance, mean, work)
         shared &= not is_curved(
             sensors.column[sensor, BEARING], view.origin, mean, covariance, work
@@ -132,17 +148,17 @@ def _expect(
         for i in range(measured(sensors, sensor)):
             gate.centre[mode, i] = work.expected[i]
         factorise(measured(sensors, sensor), work, gate.root[mode])
-        for i in range(min(sensors.size[sensor], 2)):
-            rate = slope2 = 0.0
+        size = _useful_gate(weight, least, gate.root[mode], sensors, view, work)
+        for i in range(min(sensors.size[sensor], 2) if size or mode == 0 else 0):
             unstated = sensors.variance[sensor, i] if view.sigma else 0.0
-            for axis in range(dims):
-                rate += work.jacobian[i, axis] * mean[dims + axis]
-                slope2 += work.jacobian[i, axis] ** 2
-            centre, reach = (
-                work.expected[i],
-                math.sqrt(view.gate * (innovation_covariance(work, i, i) + unstated)),
-            )
-            reach += abs(rate) * view.lag_spread + math.sqrt(slope2) * view.origin_spread
+            centre = work.expected[i]
+            reach = math.sqrt(size * (innovation_covariance(work, i, i) + unstated))
+            if view.lag_spread or view.origin_spread:
+                rate = slope2 = 0.0
+                for axis in range(dims):
+                    rate += work.jacobian[i, axis] * mean[dims + axis]
+                    slope2 += work.jacobian[i, axis] ** 2
+                reach += abs(rate) * view.lag_spread + math.sqrt(slope2) * view.origin_spread
             if mode == 0:
                 box[i, 0] = box[i, 1] = centre
             elif CIRCULAR[sensors.quantity[sensor, i]]:
@@ -150,6 +166,20 @@ def _expect(
                 centre = middle + wrap(centre - middle)
             box[i, 0], box[i, 1] = min(box[i, 0], centre - reach), max(box[i, 1], centre + reach)
     return shared
+
+
+@inline
+def _useful_gate(
+    weight: float, least: float, root: Floats, sensors: Sensors, view: _View, work: Workspace
+) -> float:
+    """The squared distance within which a mode gives reports the least density, at most a gate."""
+    if not least or view.sigma:
+        return view.gate
+    peak = weight / least
+    for i in range(measured(sensors, view.sensor)):
+        peak /= math.sqrt(math.tau) * root[i, i]
+    width = work.tuning.outlier_sigmas**2 if view.outlying else 1.0
+    return min(2 * width * math.log(peak), view.gate) if peak > 1 else 0.0
 
 
 @inline
@@ -191,7 +221,7 @@ def _gated_density(
     for mode, weight in enumerate(states.weight[row]):
         if not weight:
             continue
-        mean, covariance = states.mean[row, mode], states.covariance[row, mode]
+        mean, covariance = states.mean[mode, row], states.covariance[mode, row]
         distance2, density, _ = innovate(sensors, batch, report, view.time, mean, covariance, work)
         nearest = min(nearest, distance2)
         total += weight * density
@@ -202,6 +232,7 @@ def _gated_density(
 def _gate_all(
     states: Mixtures,
     rows: Ints,
+    least: Floats,
     begin: int,
     end: int,
     sensors: Sensors,
@@ -216,7 +247,11 @@ def _gate_all(
     count, crowded, most = 0, 0, view.most_pairings
     for which in range(begin, end):
         row = rows[which]
-        shared, first, box = _expect(states, row, sensors, view, work, gate), count, gate.box
+        shared, first, box = (
+            _expect(states, row, least[which], sensors, view, work, gate),
+            count,
+            gate.box,
+        )
         across = cell_range(grid, box, 0, CIRCULAR[quantities[0]])
         along = cell_range(grid, box, 1, CIRCULAR[quantities[1]])
         for i in range(across[0], across[1]):
@@ -234,7 +269,7 @@ def _gate_all(
                         if shared
                         else _gated_density(states, row, sensors, batch, report, view, work)
                     )
-                    if density > 0.0:
+                    if density > least[which]:
                         count = _keep_likeliest(found, first, count, most, which, report, density)
         crowded += count - first == most
     return count, crowded

@@ -18,7 +18,7 @@ import numpy as np
 from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.compile import inline, kernel, unsigned
-from tracker._data.groups import Groups
+from tracker._data.groups import Groups, find
 from tracker._settings.tuning import Pricing, Pruning
 
 # So that a hypothesis far behind can still come back when the prices change.
@@ -26,9 +26,10 @@ LEAST_WEIGHT = 1e-200
 
 
 def is_crowded(hypotheses: Hypotheses, tuning: Pricing) -> bool:
-    trees = Groups.find(hypotheses.tree)
-    sizes = np.diff(trees.start)[trees.of[hypotheses.leading]]
-    return bool(sizes.sum() > tuning.crowded * len(sizes) * (1 + hypotheses.reports.shape[1]))
+    winners = hypotheses.tree[hypotheses.leading]
+    limit = tuning.crowded * len(winners) * (1 + hypotheses.reports.shape[1])
+    rows = len(hypotheses.tree)
+    return rows > limit and bool(np.count_nonzero(find(winners, hypotheses.tree) >= 0) > limit)
 
 
 def priced_probabilities(
@@ -80,7 +81,7 @@ def _scale(
                 demand[report] = 1e-30
             _choose(start, by_frame[changed], factor, by_frame[frame], demand, weight, vacancy)
             for report in reports:
-                rise = max(math.log(demand[report]), -price[report])
+                rise = max(tuning.overshoot * math.log(demand[report]), -price[report])
                 price[report] += rise
                 factor[report], largest = math.exp(-rise), max(largest, abs(rise))
             changed = frame

@@ -101,7 +101,7 @@ def _outlook(
     hypotheses: Hypotheses, row: int, sensors: Sensors, sensor: int
 ) -> tuple[float, float]:
     """The probabilities that a hypothesis is in this sensor's coverage, and in any sensor's."""
-    mean, covariance = hypotheses.states.mean[row, 0], hypotheses.states.covariance[row, 0]
+    mean, covariance = hypotheses.states.mean[0, row], hypotheses.states.covariance[0, row]
     here = visibility(sensors, sensor, mean, covariance, False)
     anywhere, turns = here * sensors.awake[sensor], not math.isnan(sensors.heading[sensor])
     for other in range(len(sensors.size)):
@@ -139,7 +139,7 @@ def _branch(
         record, covered = hypotheses.records[row, look.sensor], here * look.working
         alive = hypotheses.existence[row] * look.survival
         standing = hypotheses.states.weight[row, STILL]
-        staying = alive * anywhere**look.leaving
+        staying = alive if anywhere == 1.0 else alive * anywhere**look.leaving
         silent, rate = silence(sensors, look.sensor, record, standing, look.since, look.time)
         unseen = staying * (1 - (1 - silent) * min(covered / max(anywhere, 1e-300), 1.0))
         miss = max(1 - staying + unseen, 1e-300)

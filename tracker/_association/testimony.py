@@ -134,7 +134,7 @@ def _heed(
 ) -> None:
     states, tuning = hypotheses.states, hearing.tuning
     for row, tree in enumerate(trees.of):
-        mean, covariance = states.mean[row, STEADY], states.covariance[row, STEADY]
+        mean, covariance = states.mean[STEADY, row], states.covariance[STEADY, row]
         in_view = visibility(sensors, hearing.sensor, mean, covariance, False)
         line, own, traits = said.line[tree], said.own[tree], hypotheses.traits[row]
         other, origin = said.shadow[tree], sensors.origin[hearing.sensor]
@@ -159,8 +159,8 @@ def _may_stem_from(
     hypotheses: Hypotheses, row: int, other: int, origin: Floats, tuning: Witnesses
 ) -> bool:
     """Whether a track on another's bearing may be a part of that target, or its echo."""
-    ratio = observe(RANGE, hypotheses.states.mean[row, STEADY], 0.0, origin)[0]
-    ratio /= observe(RANGE, hypotheses.states.mean[other, STEADY], 0.0, origin)[0]
+    ratio = observe(RANGE, hypotheses.states.mean[STEADY, row], 0.0, origin)[0]
+    ratio /= observe(RANGE, hypotheses.states.mean[STEADY, other], 0.0, origin)[0]
     fitful = hypotheses.traits[row, FIT] < tuning.echo_fit
     return abs(ratio - 1) < tuning.extent or (ratio > 1 and fitful)
 
@@ -171,7 +171,7 @@ def _steer(
 ) -> None:
     """Update a hypothesis with its tree's line, unless it has the target elsewhere."""
     states, batch = hypotheses.states, hearing.batch
-    mean, covariance = states.mean[row, STEADY], states.covariance[row, STEADY]
+    mean, covariance = states.mean[STEADY, row], states.covariance[STEADY, row]
     if innovate(sensors, batch, line, hearing.time, mean, covariance, work)[0] < hearing.gate:
         update(sensors, batch, line, hearing.time, states, row, work)
         absorb(hypotheses.traits[row], batch, line, hearing.attributes)

@@ -49,8 +49,8 @@ class Index(NamedTuple):
 
     @classmethod
     def of(cls, names: Ints) -> Index:
-        index = cls(names, np.empty(2 << len(names).bit_length(), np.int64))
-        _enter(index)
+        index = cls(names, _slots_for(names))
+        _find(*index, names[:0], index.slots)
         return index
 
     def find(self, wanted: Ints) -> Ints:
@@ -61,7 +61,13 @@ class Index(NamedTuple):
 
 def find(names: Ints, wanted: Ints) -> Ints:
     """Where each wanted name first is among the names, or −1."""
-    return Index.of(names).find(wanted)
+    rows = np.empty(len(wanted), np.int64)
+    _find(names, _slots_for(names), wanted, rows)
+    return rows
+
+
+def _slots_for(names: Ints) -> Ints:
+    return np.empty(2 << len(names).bit_length(), np.int64)
 
 
 @inline
@@ -80,11 +86,14 @@ def look_up(index: Index, name: int) -> int:
 
 
 @kernel
-def _enter(index: Index) -> None:
-    for slot in range(len(index.slots)):
-        index.slots[slot] = -1
-    for row in range(len(index.names) - 1, -1, -1):
-        index.slots[_slot(index, index.names[row])] = row
+def _find(names: Ints, slots: Ints, wanted: Ints, rows: Ints) -> None:
+    index = Index(names, slots)
+    for slot in range(len(slots)):
+        slots[slot] = -1
+    for row in range(len(names) - 1, -1, -1):
+        slots[_slot(index, names[row])] = row
+    for which in range(len(wanted)):
+        rows[which] = look_up(index, wanted[which])
 
 
 @kernel

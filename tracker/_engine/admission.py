@@ -30,19 +30,24 @@ def attend(model: Model, state: State, scan: Scan) -> tuple[State, WindowFrame]:
     sensors = _placed(model, sensors, scan, watches)
 
     points, counts = model.measured_points(scan), state.counts[sensor]
+    box = counts.clutter.intensity.box
     if len(points):
         clutter = counts.clutter.covering(model.measured_box(sensor, points))
         counts = counts._replace(clutter=clutter, attributes=counts.attributes.hearing(scan.batch))
-    heard = [watch.heard > -math.inf for watch in watches]
+    moved = sensors.origin is not state.sensors.origin
+    widened = moved or counts.clutter.intensity.box is not box
+    crossing = state.lines_cross
+    if widened or not state.frames:
+        crossing = model.lines_cross(sensors.origin, [each.heard > -math.inf for each in watches])
     state = state._replace(
         time=time,
         sensors=sensors,
         watch=tuple(watches),
-        lines_cross=model.lines_cross(sensors.origin, heard),
+        lines_cross=crossing,
         counts=state.counts_with(sensor, counts),
     )
     frame = scan.frame(told.name, sensors.size[sensor])
-    return state, WindowFrame(scan, frame, points, scans, working)
+    return state, WindowFrame(scan, frame, points, scans, working, widened)
 
 
 def admit(model: Model, state: State, column: WindowFrame, elapsed: float) -> State:
@@ -57,7 +62,7 @@ def admit(model: Model, state: State, column: WindowFrame, elapsed: float) -> St
         arrivals = birth_model.present_at_start
     newest = zip((sensor, arrivals, detection * column.working), state.recent, strict=True)
     recent = Recent(*[np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest])
-    if len(column.points):
+    if column.widened and np.isfinite(state.counts[sensor].clutter.intensity.volume):
         box, origins = state.counts[sensor].clutter.intensity.box, sensors.origin
         reach = model.reach(sensor, box, origins)
         birth_model = birth_model.covering(model.world_box(sensor, box, origins[sensor], reach))

@@ -99,4 +99,4 @@ def _expect(
         for i in range(sensors.size[sensor]):
             centres[row, i] = work.expected[i]
             for j in range(sensors.size[sensor]):
-                spreads[row, i, j] = innovation_covariance(work, i, j)
+                spreads[row, i, j] = innovation_covariance(work, max(i, j), min(i, j))

@@ -21,6 +21,7 @@ from tracker._engine.state import State
 from tracker._filters.kalman import workspace
 from tracker._management.births import BirthIntensity, Births, birth_hypotheses
 from tracker._models.model import Model
+from tracker._models.sensors import SNAPSHOT
 from tracker._settings.tuning import Tuning
 
 
@@ -45,11 +46,12 @@ class Extension:
         dt = model.bounded(time - before.time)
         self.predicted = predicted = old.predicted(state.motion, dt, tuning.filtering)
         gates = Gatekeeper(self.sensors, scan, tuning.gating)
-        pairings, self.cut_short = gates.pairings(
-            predicted.states, np.arange(len(old.score)), self.sensors, self.work
-        )
         background = self._background(gates)
         self.attributes = state.counts[scan.sensor].attributes.worth(scan.batch, predicted)
+        rows, least = np.arange(len(old.score)), self._least_density(background.clutter)
+        pairings, self.cut_short = gates.pairings(
+            predicted.states, rows, self.sensors, self.work, least
+        )
         look = Look(
             scan.sensor,
             since=time - column.scans * model.setup.sensor[scan.sensor].period,
@@ -108,6 +110,17 @@ class Extension:
         echoing = min(counts.echoes.rate, 1.0) * echo / (clutter + echo)
         return Background(clutter + echo, counts.extra_plots.rate * cast.extra, source, echoing)
 
+    def _least_density(self, clutter: Floats) -> Floats | None:
+        """For each hypothesis, the density of a report that could just save it from pruning."""
+        hypotheses, tuning, sensor = self.predicted, self.tuning.pruning, self.scan.sensor
+        known = self.state.counts[sensor].attributes
+        # A name, a box or the rhythm of reports can make up for any density.
+        if len(known.names) or len(known.sizes) or self.sensors.timing[sensor] != SNAPSHOT:
+            return None
+        merit = np.minimum(tuning.upset * hypotheses.probability * np.exp(hypotheses.grace), 1.0)
+        floor = tuning.negligible * clutter.min(initial=math.inf)
+        return floor / (merit * hypotheses.existence + 1e-200)
+
     def _births(self, rivals: Floats) -> Births:
         state, scan, reach = self.state, self.scan, 0.0
         if self.model.gives_lines[scan.sensor]:
@@ -124,7 +137,6 @@ class Extension:
         association, keep, solver = associate(
             self.scored, state.sizes, price, model.settings.solver, self.tuning.pruning
         )
-        association = association.take(keep)
         solver = replace(solver, overloaded=True) if self.cut_short else solver
         hypotheses = self._realise(keep, association.chosen, association.probability)
         evidence = state.evidence + self._evidence(solver.cost)

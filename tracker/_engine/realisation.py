@@ -24,7 +24,7 @@ from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.compile import inline, kernel
 from tracker._data.threads import in_parts
-from tracker._filters.imm import Mixtures, copy_state
+from tracker._filters.imm import copy_state
 from tracker._filters.initiation import first_state
 from tracker._filters.kalman import Workspace, update
 from tracker._management.births import Births
@@ -73,7 +73,7 @@ def realise(
         gaps=np.empty((count, scored.reports.shape[1]), np.int32),
         records=np.empty((count, *predicted.records.shape[1:])),
         traits=np.zeros((count, TRAITS)),
-        states=Mixtures.empty(count, *predicted.states.mean.shape[1:]),
+        states=predicted.states.blank(count),
     )
 
     def part(first: int, last: int) -> None:
@@ -141,14 +141,14 @@ def _begin(
     for mode, share in enumerate(motion.first):
         states.weight[row, mode] = share if mode == STEADY or share > faint else 0.0
         if states.weight[row, mode]:
-            mean, covariance = states.mean[row, mode], states.covariance[row, mode]
+            mean, covariance = states.mean[mode, row], states.covariance[mode, row]
             speeds, moving = growth.speed_variance, motion.moving[mode] > 0
             first_state(
                 places, birth, sensors, growth.batch, growth.time, speeds, moving, mean, covariance
             )
     variance, dims = 0.0, places.position.shape[1]
     for axis in range(dims):
-        variance += states.covariance[row, STEADY, axis, axis] / dims
+        variance += states.covariance[STEADY, row, axis, axis] / dims
     traits[START_X], traits[START_Y] = places.position[birth, 0], places.position[birth, 1]
     traits[LEASH], traits[FIT] = growth.travelled * math.sqrt(variance), new.score[row]
     traits[BLUR] = math.sqrt(variance * dims)

@@ -32,6 +32,7 @@ class WindowFrame(NamedTuple):
     points: Floats  # its reports, as the clutter map takes them
     scans: float  # how much of a scan it is
     working: float  # the probability that its sensor was
+    widened: bool  # whether it may show more of the world than earlier ones
 
 
 class Watch(NamedTuple):
@@ -119,7 +120,7 @@ class State(NamedTuple):
             admitted=-math.inf,
             frames=0,
             window=(),
-            hypotheses=Hypotheses.empty(sensors, *hypotheses.states.mean.shape[1:]),
+            hypotheses=Hypotheses.empty(sensors, *hypotheses.states.mean.shape[::2]),
             ledger=Ledger.empty(self.sensors.origin.shape[1]),
             roster=Roster.empty(self.sensors.origin.shape[1]),
             watch=(Watch(),) * sensors,

@@ -7,36 +7,40 @@ import numpy as np
 from tracker._data.arrays import Floats, Ints
 from tracker._data.compile import dimensions, inline, kernel, leaf
 from tracker._data.threads import in_parts
+from tracker._data.vectors import load, store, times
 from tracker._models.motion import (
-    ENDING,
     Motion,
+    Transitions,
     add_process_noise,
     can_stop,
-    room_for_terms,
-    set_terms,
-    transition,
+    set_transitions,
 )
 
 
 class Mixtures(NamedTuple):
     """K states, each a mixture with one Gaussian for each of M modes.
 
-    A mode of weight 0 is dormant: its Gaussian means nothing. The first mode never is.
+    A mode of weight 0 is dormant: its Gaussian means nothing. The first mode never is. Most states
+    are young and have no other, so a mode's Gaussians lie together, and the rest take no memory.
     """
 
     weight: Floats  # (K, M)
-    mean: Floats  # (K, M, n)
-    covariance: Floats  # (K, M, n, n)
+    mean: Floats  # (M, K or more, n)
+    covariance: Floats  # (M, K or more, n, n)
 
     @classmethod
     def empty(cls, count: int, modes: int, size: int) -> "Mixtures":
-        shape = (count, modes, size, size)
-        return cls(np.empty(shape[:2]), np.empty(shape[:3]), np.empty(shape))
+        shape = (modes, count, size, size)
+        return cls(np.empty((count, modes)), np.empty(shape[:3]), np.empty(shape))
+
+    def blank(self, count: int) -> "Mixtures":
+        """Room for so many of this kind."""
+        return Mixtures.empty(count, *self.mean.shape[::2])
 
     def shrunk(self, rows: Ints) -> "Mixtures":
         """Only these rising rows, moved up in place."""
         _move_up(self, rows)
-        return Mixtures(*(part[: len(rows)] for part in self))
+        return Mixtures(self.weight[: len(rows)], self.mean, self.covariance)
 
 
 @kernel
@@ -50,10 +54,11 @@ def predict(states: Mixtures, motion: Motion, dt: float, faint: Floats) -> Mixtu
     """Every state, dt seconds on. Modes of less weight than its `faint` fall dormant."""
     if dt == 0.0:
         return states
-    out = Mixtures.empty(*states.mean.shape)
+    out = states.blank(len(faint))
 
     def part(first: int, last: int) -> None:
-        _predict_all(states, first, last, motion, dt, faint, room_for_terms(motion), out)
+        step = Transitions.blank(motion, states.mean.shape[2])
+        _predict_all(states, first, last, motion, dt, faint, step, out)
 
     in_parts(part, len(faint))
     return out
@@ -67,82 +72,85 @@ def _predict_all(
     motion: Motion,
     dt: float,
     faint: Floats,
-    terms: Floats,
+    step: Transitions,
     out: Mixtures,
 ) -> None:
-    set_terms(motion, dt, terms)
+    set_transitions(motion, dt, step)
     for row in range(first, last):
-        mix(states, row, motion, terms, faint[row], out, row)
-        move(out, row, motion, dt, terms)
+        mix(states, row, motion, dt, step, faint[row], out, row)
+        move(out, row, motion, dt, step, row)
 
 
 @leaf
 def mix(
-    states: Mixtures, row: int, motion: Motion, terms: Floats, faint: float, out: Mixtures, to: int
+    states: Mixtures,
+    row: int,
+    motion: Motion,
+    dt: float,
+    step: Transitions,
+    faint: float,
+    out: Mixtures,
+    to: int,
 ) -> None:
     """A state as it is now, given each mode that it may be in a step later.
 
     Whatever leaves its mode is pooled first, so that the work grows only as the modes do.
     """
-    weights, last = states.weight[row], len(motion.share) - 1
-    pool, pool_covariance = out.mean[to, last], out.covariance[to, last]
-    for mode in range(last + 1):
-        out.weight[to, mode] = weights[mode] * terms[mode, ENDING]
-    leaving = _pool(states, row, out.weight[to], pool, pool_covariance)
-    size, total = 2 * dimensions(pool), 0.0
-    stopping = can_stop(pool, pool_covariance, motion, terms)
-    for mode in range(last + 1):
-        staying = weights[mode] - out.weight[to, mode]
-        entering = leaving * motion.share[mode] * (1.0 if motion.moving[mode] else stopping)
+    weights, modes, total = states.weight[row], len(motion.share), 0.0
+    for mode in range(modes):
+        out.weight[to, mode] = weights[mode] * step.ending[mode]
+    leaving = _pool(states, row, out.weight[to], step.mean, step.covariance)
+    for mode in range(modes):
+        staying, entering = weights[mode] - out.weight[to, mode], leaving * motion.share[mode]
+        if not motion.moving[mode] and staying + entering >= faint:
+            entering *= can_stop(step.mean, step.covariance, motion, dt)
         weight = staying + entering + 1e-300
         out.weight[to, mode] = 0.0 if mode and weight < faint else weight
         if not out.weight[to, mode]:
             continue
         total, own = total + weight, staying / weight
-        mean = states.mean[row, mode] if weights[mode] else pool
-        covariance = states.covariance[row, mode] if weights[mode] else pool_covariance
-        for i in range(size):
-            gap = own * (1 - own) * (mean[i] - pool[i])
-            for j in range(size):
-                blended = own * covariance[i, j] + (1 - own) * pool_covariance[i, j]
-                out.covariance[to, mode, i, j] = blended + gap * (mean[j] - pool[j])
-        for i in range(size):
-            out.mean[to, mode, i] = own * mean[i] + (1 - own) * pool[i]
-    for mode in range(last + 1):
-        out.weight[to, mode] /= total
+        mean = states.mean[mode, row] if weights[mode] else step.mean
+        covariance = states.covariance[mode, row] if weights[mode] else step.covariance
+        gap = load(mean) - load(step.mean)
+        for i in range(2 * dimensions(mean)):
+            blended = own * load(covariance[i]) + (1 - own) * load(step.covariance[i])
+            spread = own * (1 - own) * (mean[i] - step.mean[i]) * gap
+            store(out.covariance[mode, to, i], blended + spread)
+        store(out.mean[mode, to], load(step.mean) + own * gap)
+    for mode in range(modes):
+        out.weight[to, mode] *= 1 / total
 
 
 @inline
 def _pool(states: Mixtures, row: int, weights: Floats, mean: Floats, covariance: Floats) -> float:
     """x = Σ w xₘ,  P = Σ w (Pₘ + (xₘ − x)(xₘ − x)ᵀ). Returns the total weight."""
-    means, covariances = states.mean[row], states.covariance[row]
-    size, total = 2 * dimensions(mean), 1e-300
+    total, first = 1e-300, load(states.mean[0, row])
     for weight in weights:
         total += weight
-    for i in range(size):
-        mean[i] = means[0, i]
+    centre, scale = first, 1 / total
     for mode in range(1, len(weights)):
-        for i in range(size if weights[mode] else 0):
-            mean[i] += weights[mode] / total * (means[mode, i] - means[0, i])
+        if weights[mode]:
+            centre = centre + weights[mode] * scale * (load(states.mean[mode, row]) - first)
+    store(mean, centre)
     for mode in range(len(weights)):
-        share = (weights[mode] if mode else weights[0] + 1e-300) / total
-        for i in range(size if share else 0):
-            gap = means[mode, i] - mean[i]
-            for j in range(size):
-                part = share * (covariances[mode, i, j] + gap * (means[mode, j] - mean[j]))
-                covariance[i, j] = covariance[i, j] + part if mode else part
+        share, own = (
+            (weights[mode] if mode else weights[0] + 1e-300) * scale,
+            states.mean[mode, row],
+        )
+        for i in range(2 * dimensions(mean) if share else 0):
+            part = load(states.covariance[mode, row, i]) + (own[i] - mean[i]) * (load(own) - centre)
+            store(covariance[i], load(covariance[i]) + share * part if mode else share * part)
     return total
 
 
 @inline
 def copy_state(states: Mixtures, row: int, out: Mixtures, to: int) -> None:
-    size = 2 * dimensions(states.mean[row, 0])
     for mode, weight in enumerate(states.weight[row]):
         out.weight[to, mode] = weight
-        for i in range(size if weight else 0):
-            out.mean[to, mode, i] = states.mean[row, mode, i]
-            for j in range(size):
-                out.covariance[to, mode, i, j] = states.covariance[row, mode, i, j]
+        if weight:
+            store(out.mean[mode, to], load(states.mean[mode, row]))
+            for i in range(2 * dimensions(states.mean[mode, row])):
+                store(out.covariance[mode, to, i], load(states.covariance[mode, row, i]))
 
 
 @inline
@@ -152,15 +160,17 @@ def collapse(states: Mixtures, row: int, mean: Floats, covariance: Floats) -> No
 
 
 @leaf
-def move(states: Mixtures, row: int, motion: Motion, dt: float, terms: Floats) -> None:
-    """In each mode, x ← F x,  P ← F P Fᵀ + Q"""
-    for mode in range(len(motion.share) if dt > 0.0 else 0):
-        if not states.weight[row, mode]:
+def move(states: Mixtures, row: int, motion: Motion, dt: float, step: Transitions, to: int) -> None:
+    """In each mode, x ← F x,  P ← F P Fᵀ + Q. The result goes to a row that may be the same."""
+    for mode, weight in enumerate(states.weight[row]):
+        states.weight[to, mode] = weight
+        if not weight:
             continue
-        mean, covariance = states.mean[row, mode], states.covariance[row, mode]
-        transition(mean, terms[mode])
-        for i in range(2 * dimensions(mean)):
-            transition(covariance[i], terms[mode])
-        for j in range(2 * dimensions(mean)):
-            transition(covariance[:, j], terms[mode])
+        mean, covariance = states.mean[mode, to], states.covariance[mode, to]
+        transposed, size = step.transposed[mode], 2 * dimensions(mean)
+        store(mean, times(states.mean[mode, row], transposed))
+        for i in range(size):
+            store(step.covariance[i], times(states.covariance[mode, row, i], transposed))
+        for i in range(size):
+            store(covariance[i], times(transposed[:, i], step.covariance))
         add_process_noise(mean, covariance, motion, mode, dt)

@@ -13,6 +13,7 @@ from tracker._data.arrays import Floats
 from tracker._data.batch import Batch
 from tracker._data.compile import dimensions, inline, leaf
 from tracker._data.quantities import BEARING, CIRCULAR, MOST_QUANTITIES, RANGE, Z
+from tracker._data.vectors import load, store, times
 from tracker._filters.imm import Mixtures
 from tracker._models.measurement import observe, wrap
 from tracker._models.sensors import Sensors, corrected
@@ -30,9 +31,10 @@ class Workspace(NamedTuple):
     jacobian: Floats  # (m, n) H
     noise: Floats  # (m, m) R
     cross: Floats  # (m, n) H P
+    spread: Floats  # (m, m) H P Hᵀ
     root: Floats  # (m, m) L, where L Lᵀ = S = H P Hᵀ + R
     residual: Floats  # (m,) L⁻¹ (z − ẑ)
-    gain: Floats  # (m, n) Kᵀ
+    gain: Floats  # (m, n) W = L⁻¹ H P, so that K = Wᵀ L⁻¹
     anchor: Floats  # (reports, n) where to linearise each; or no rows, to find that out
     process_noise: float
     tuning: Filtering
@@ -44,7 +46,7 @@ class Workspace(NamedTuple):
 
 def workspace(dimensions: int, process_noise: float, tuning: Filtering) -> Workspace:
     m, n = MOST_QUANTITIES, 2 * dimensions
-    shapes = (n,), (m,), (m, n), (m, m), (m, n), (m, m), (m,), (m, n), (0, n)
+    shapes = (n,), (m,), (m, n), (m, m), (m, n), (m, m), (m, m), (m,), (m, n), (0, n)
     return Workspace._make([*[np.zeros(shape) for shape in shapes], process_noise, tuning])
 
 
@@ -74,8 +76,11 @@ def linearise(
     point: Floats,
     work: Workspace,
 ) -> None:
-    """ẑ = h(point) + H (x − point),  H P,  and R. `sigma` is the report's own, or 0."""
+    """ẑ = h(point) + H (x − point),  H P,  H P Hᵀ  and R. `sigma` is the report's own, or 0."""
     size, dims, jacobian = measured(sensors, sensor), dimensions(mean), work.jacobian
+    # An uncertain time smears the report along the path; a lag adds the drift since.
+    drift = work.process_noise * abs(lag) ** 3 / 3 + (sigma * sensors.sigma_factor[sensor]) ** 2
+    drift, smear = drift + sensors.size_variance, sensors.time_variance[sensor]
     for i in range(size):
         value, gradient = observe(sensors.quantity[sensor, i], point, lag, origin)
         for axis in range(dims):
@@ -83,40 +88,31 @@ def linearise(
             jacobian[i, dims + axis] = gradient[3 + axis] - lag * gradient[axis]
         for a in range(2 * dims):
             value += jacobian[i, a] * (mean[a] - point[a])
-            total = 0.0
-            for b in range(2 * dims):
-                total += jacobian[i, b] * covariance[a, b]
-            work.cross[i, a] = total
         work.expected[i] = value
-    # An uncertain time smears the report along the path; a lag adds the drift since.
-    drift = work.process_noise * abs(lag) ** 3 / 3 + (sigma * sensors.sigma_factor[sensor]) ** 2
-    drift += sensors.size_variance
-    for i in range(size):
-        for j in range(size):
-            rate_i = rate_j = overlap = 0.0
-            for axis in range(dims):
+        store(work.cross[i], times(jacobian[i], covariance))
+        for j in range(i + 1):
+            spread = rate_i = rate_j = overlap = 0.0
+            for a in range(2 * dims):
+                spread += work.cross[i, a] * jacobian[j, a]
+            for axis in range(dims if drift or smear else 0):
                 rate_i += jacobian[i, axis] * mean[dims + axis]
                 rate_j += jacobian[j, axis] * mean[dims + axis]
                 overlap += jacobian[i, axis] * jacobian[j, axis]
-            work.noise[i, j] = sensors.time_variance[sensor] * rate_i * rate_j + drift * overlap
+            work.spread[i, j], work.noise[i, j] = spread, smear * rate_i * rate_j + drift * overlap
         if sigma == 0.0 or sensors.quantity[sensor, i] > Z:
             work.noise[i, i] += sensors.variance[sensor, i]
 
 
 @inline
 def innovation_covariance(work: Workspace, i: int, j: int) -> float:
-    """One entry of S = H P Hᵀ + R."""
-    total = work.noise[i, j]
-    for a in range(2 * dimensions(work.point)):
-        total += work.cross[i, a] * work.jacobian[j, a]
-    return total
+    """One entry of S = H P Hᵀ + R, where j ≤ i."""
+    return work.spread[i, j] + work.noise[i, j]
 
 
 @inline
 def bend_range(covariance: Floats, work: Workspace) -> None:
     """The second-order term: error across the line of sight lengthens the expected range."""
-    across = _position_variance(covariance) - (innovation_covariance(work, 0, 0) - work.noise[0, 0])
-    sag = max(across, 0.0) / (2 * work.expected[0])
+    sag = max(_position_variance(covariance) - work.spread[0, 0], 0.0) / (2 * work.expected[0])
     work.expected[0] += sag
     work.noise[0, 0] += 2 * sag * sag
 
@@ -163,29 +159,26 @@ def density_at(
     return ((1 - share) * math.exp(-0.5 * distance2) + outlier) / volume, outlier / volume
 
 
-@leaf
-def _shift(size: int, mean: Floats, work: Workspace, out: Floats) -> None:
-    """K = P Hᵀ S⁻¹, and out = x + K (z − ẑ)."""
-    root, gain = work.root, work.gain
-    for a in range(2 * dimensions(mean)):
-        shifted = mean[a]
-        for i in range(size):
-            total = work.cross[i, a]
-            for j in range(i):
-                total -= root[i, j] * gain[j, a]
-            gain[i, a] = total / root[i, i]
-            shifted += gain[i, a] * work.residual[i]
-        out[a] = shifted
-        for i in range(size - 1, -1, -1):
-            total = gain[i, a]
-            for j in range(i + 1, size):
-                total -= root[j, i] * gain[j, a]
-            gain[i, a] = total / root[i, i]
+@inline
+def _shift(size: int, mean: Floats, pull: float, work: Workspace, out: Floats) -> None:
+    """W, and out = x + K (z − ẑ), with so much of the full gain."""
+    shifted = load(mean)
+    for i in range(size):
+        gain = load(work.cross[i])
+        for j in range(i):
+            gain = gain - work.root[i, j] * load(work.gain[j])
+        gain = 1 / work.root[i, i] * gain
+        store(work.gain[i], gain)
+        shifted = shifted + pull * work.residual[i] * gain
+    store(out, shifted)
 
 
 @inline
-def _distance(state: Floats, origin: Floats) -> float:
-    return observe(RANGE, state, 0.0, origin)[0]
+def _distance2(state: Floats, origin: Floats) -> float:
+    total = 1e-12
+    for axis in range(dimensions(state)):
+        total += (state[axis] - origin[axis]) ** 2
+    return total
 
 
 @inline
@@ -193,9 +186,8 @@ def is_curved(row: int, origin: Floats, mean: Floats, covariance: Floats, work: 
     """Whether one linearisation will not do, for the bearing in this row, if there is one."""
     if row < 0:
         return False
-    across = innovation_covariance(work, row, row) - work.noise[row, row]
-    extent = _position_variance(covariance) / _distance(mean, origin) ** 2
-    return across * extent > work.tuning.curved * work.noise[row, row]
+    bend = work.spread[row, row] * _position_variance(covariance)
+    return bend > work.tuning.curved * work.noise[row, row] * _distance2(mean, origin)
 
 
 @inline
@@ -216,9 +208,9 @@ def innovate(
     anchored, distance2 = len(work.anchor) > 0, 0.0
     for done in range(1 + work.tuning.relinearisations):
         if done:
-            _shift(size, mean, work, work.point)
+            _shift(size, mean, 1.0, work, work.point)
             # Every line passes through the sensor, so the iteration must not be drawn there.
-            if _distance(work.point, origin) < work.tuning.nearest * _distance(mean, origin):
+            if _distance2(work.point, origin) < work.tuning.nearest**2 * _distance2(mean, origin):
                 break
         point = work.anchor[report] if anchored else work.point if done else mean
         linearise(sensors, sensor, origin, lag, batch.sigma[report], mean, covariance, point, work)
@@ -236,45 +228,15 @@ def innovate(
 
 
 @inline
-def _discount(size: int, outlier: float, work: Workspace) -> None:
-    """Widen S for a report that is an outlier with this probability, so that it pulls less."""
-    kept = 1 - outlier + outlier / work.tuning.outlier_sigmas**2
-    for i in range(size):
-        for j in range(size):
-            work.noise[i, j] += (1 / kept - 1) * innovation_covariance(work, i, j)
-            work.root[i, j] /= math.sqrt(kept)
-        work.residual[i] *= math.sqrt(kept)
-
-
-@inline
-def _correct(size: int, mean: Floats, covariance: Floats, work: Workspace) -> None:
-    """Finish the update that `innovate` began, in Joseph's form, which keeps P positive."""
-    _shift(size, mean, work, mean)
-    states, gain, cross = 2 * dimensions(mean), work.gain, work.cross
-    floor = work.point
-    for a in range(states):
-        floor[a] = ROUNDING * covariance[a, a]
-    # A = (I − K H) P
-    for i in range(size):
-        for a in range(states):
-            for b in range(states):
-                covariance[a, b] -= gain[i, a] * cross[i, b]
-    # P = A − (A Hᵀ − K R) Kᵀ
-    for i in range(size):
-        for a in range(states):
-            total = 0.0
-            for b in range(states):
-                total += covariance[a, b] * work.jacobian[i, b]
-            for j in range(size):
-                total -= gain[j, a] * work.noise[j, i]
-            cross[i, a] = total
-    for a in range(states):
-        for b in range(a + 1):
-            total = covariance[a, b]
-            for i in range(size):
-                total -= cross[i, a] * gain[i, b]
-            covariance[a, b] = covariance[b, a] = total
-        covariance[a, a] += floor[a]
+def _correct(size: int, pull: float, mean: Floats, covariance: Floats, work: Workspace) -> None:
+    """Finish the update that `innovate` began, as if S were S / pull:  P ← P − pull WᵀW."""
+    _shift(size, mean, pull, work, mean)
+    for a in range(2 * dimensions(mean)):
+        row, floor = load(covariance[a]), ROUNDING * covariance[a, a]
+        for i in range(size):
+            row = row - pull * work.gain[i, a] * load(work.gain[i])
+        store(covariance[a], row)
+        covariance[a, a] += floor
 
 
 @leaf
@@ -292,13 +254,13 @@ def update(
     for mode in range(len(weights)):
         if not weights[mode]:
             continue
-        mean, covariance = states.mean[row, mode], states.covariance[row, mode]
+        mean, covariance = states.mean[mode, row], states.covariance[mode, row]
         _, density, outlier = innovate(sensors, batch, report, time, mean, covariance, work)
-        if outlier > 1e-3 * density:
-            _discount(size, outlier / density, work)
-        _correct(size, mean, covariance, work)
+        # The likelier a report is an outlier, the less it pulls.
+        doubt = outlier / density if outlier > 1e-3 * density else 0.0
+        _correct(size, 1 - doubt + doubt / work.tuning.outlier_sigmas**2, mean, covariance, work)
         weights[mode] = max(weights[mode] * max(density, 1e-100), 1e-200)
         total += weights[mode]
     for mode in range(len(weights)):
-        weights[mode] /= total
+        weights[mode] *= 1 / total
     return total

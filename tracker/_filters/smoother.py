@@ -12,14 +12,17 @@ from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.columns import joined
 from tracker._data.compile import inline, kernel
-from tracker._data.groups import Groups
 from tracker._data.quantities import CIRCULAR, MOST_QUANTITIES
+from tracker._data.vectors import load, store, times
 from tracker._filters.imm import Mixtures, collapse, mix, move
 from tracker._filters.kalman import Workspace, innovation_covariance, linearise, update, workspace
 from tracker._models.measurement import wrap
-from tracker._models.motion import Motion, room_for_terms, set_terms, transition
+from tracker._models.motion import Motion, Transitions, set_transitions
 from tracker._models.sensors import Sensors, corrected
 from tracker._settings.tuning import Filtering
+
+# The follower's two states: the latest, and that as it was mixed for the next step.
+NOW, MIXED = range(2)
 
 
 class Trails(NamedTuple):
@@ -52,7 +55,7 @@ class Filtered(NamedTuple):
     covariance: Floats
     predicted_mean: Floats
     predicted_covariance: Floats
-    cross: Floats  # the covariance of the row before with this one's prediction
+    cross: Floats  # the covariance of this row's prediction with the row before
 
 
 class Follower(NamedTuple):
@@ -81,40 +84,63 @@ class Follower(NamedTuple):
         out = Filtered(
             np.zeros(count), residual, variance, means[0], squares[0], means[1], *squares[1:]
         )
-        # The latest two states in turn, and room to work.
-        states = Mixtures.empty(3, len(motion.share), 2 * dims)
+        states = Mixtures.empty(2, len(motion.share), 2 * dims)
         work = workspace(dims, motion.process_noise[0], self.tuning)
         work = work if anchor is None else work._replace(anchor=anchor)
-        _follow(trails, self, left_out, states, room_for_terms(motion), work, out)
+        _follow(trails, self, left_out, states, Transitions.blank(motion, 2 * dims), work, out)
         return out
 
 
 def smooth(tracks: Ints, filtered: Filtered) -> tuple[Floats, Floats]:
-    """The Rauch–Tung–Striebel pass, backwards along all the trails at once."""
-    mean, covariance = filtered.mean.copy(), filtered.covariance.copy()
-    start = Groups.find(tracks).start
-    first, row = start[:-1], start[1:] - 1
-    # C = P Fᵀ (P⁻)⁻¹
-    predicted = filtered.predicted_covariance * (
-        1 + 1e-13 * np.eye(mean.shape[1])
-    )  # never singular
-    gains = np.linalg.solve(predicted, filtered.cross.mT).mT
-    while len(row := row[more := row > first]):
-        first, gain = first[more], gains[row]
-        # x ← x + C (xˢ − x⁻),  P ← P + C (Pˢ − P⁻) Cᵀ
-        mean[row - 1] += (gain @ (mean[row] - filtered.predicted_mean[row])[..., None])[..., 0]
-        change = covariance[row] - filtered.predicted_covariance[row]
-        covariance[row - 1] += gain @ change @ gain.mT
-        row = row - 1
-    return mean, covariance
+    """The Rauch–Tung–Striebel pass. It works in place, and leaves `filtered` spoilt."""
+    _smooth(tracks, filtered)
+    return filtered.mean, filtered.covariance
+
+
+@kernel
+def _smooth(tracks: Ints, out: Filtered) -> None:
+    """x ← x + C (xˢ − x⁻),  P ← P + C (Pˢ − P⁻) Cᵀ,  where Cᵀ = (P⁻)⁻¹ F P"""
+    size = out.mean.shape[1]
+    for row in range(len(tracks) - 1, 0, -1):
+        if tracks[row] != tracks[row - 1]:
+            continue
+        shift, predicted, gain = (
+            out.predicted_mean[row],
+            out.predicted_covariance[row],
+            out.cross[row],
+        )
+        change = out.cross[0]  # no row comes before the first, so this is free
+        for i in range(size):
+            store(change[i], load(out.covariance[row, i]) - load(predicted[i]))
+            predicted[i, i] *= 1 + 1e-13  # never singular
+        _divide(predicted, gain)
+        store(shift, load(out.mean[row]) - load(shift))
+        store(out.mean[row - 1], load(out.mean[row - 1]) + times(shift, gain))
+        for i in range(size):
+            store(change[i], times(change[i], gain))
+        for i in range(size):
+            earlier = out.covariance[row - 1, i]
+            store(earlier, load(earlier) + times(gain[:, i], change))
 
 
 @inline
-def _begin(trails: Trails, row: int, follower: Follower, states: Mixtures, to: int) -> None:
+def _divide(positive: Floats, other: Floats) -> None:
+    """B ← A⁻¹ B, by Gauss–Jordan elimination, which needs no pivoting on a covariance."""
+    for k in range(len(positive)):
+        scale = 1 / positive[k, k]
+        left, right = scale * load(positive[k]), scale * load(other[k])
+        for i in range(len(positive)):
+            factor = positive[i, k]
+            store(positive[i], left if i == k else load(positive[i]) - factor * left)
+            store(other[i], right if i == k else load(other[i]) - factor * right)
+
+
+@inline
+def _begin(trails: Trails, row: int, follower: Follower, states: Mixtures) -> None:
     dims = len(follower.speed_variance)
     for mode, share in enumerate(follower.motion.first):
-        states.weight[to, mode] = share + 1e-300
-        mean, covariance = states.mean[to, mode], states.covariance[to, mode]
+        states.weight[NOW, mode] = share + 1e-300
+        mean, covariance = states.mean[mode, NOW], states.covariance[mode, NOW]
         for i in range(2 * dims):
             for j in range(2 * dims):
                 covariance[i, j] = 0.0
@@ -126,36 +152,22 @@ def _begin(trails: Trails, row: int, follower: Follower, states: Mixtures, to: i
 
 
 @inline
-def _cross(
-    states: Mixtures, now: int, motion: Motion, dt: float, terms: Floats, out: Filtered, row: int
-) -> None:
-    """Σ w (P Fᵀ + (x − x̄)(F x − x̄⁻)ᵀ) over the modes, with x and P as mixed for each."""
-    mixed = 2
-    mix(states, 1 - now, motion, terms, 0.0, states, mixed)
-    for mode, weight in enumerate(states.weight[now]):
-        covariance = states.covariance[mixed, mode]
-        for i in range(len(covariance)):
-            if dt > 0.0:
-                transition(covariance[i], terms[mode])
-            before = states.mean[mixed, mode, i] - out.mean[row - 1, i]
-            for j in range(len(covariance)):
-                after = states.mean[now, mode, j] - out.predicted_mean[row, j]
-                out.cross[row, i, j] += weight * (covariance[i, j] + before * after)
+def _cross(states: Mixtures, step: Transitions, out: Filtered, row: int) -> None:
+    """Σ w (F P + (F x − x̄⁻)(x − x̄)ᵀ) over the modes, with x and P as mixed for each."""
+    for mode, weight in enumerate(states.weight[NOW]):
+        before = load(states.mean[mode, MIXED]) - load(out.mean[row - 1])
+        for i in range(len(step.mean)):
+            after = states.mean[mode, NOW, i] - out.predicted_mean[row, i]
+            part = times(step.transposed[mode, :, i], states.covariance[mode, MIXED])
+            store(out.cross[row, i], load(out.cross[row, i]) + weight * (part + after * before))
 
 
 @inline
 def _compare(
-    sensors: Sensors,
-    batch: Batch,
-    row: int,
-    states: Mixtures,
-    now: int,
-    work: Workspace,
-    out: Filtered,
+    sensors: Sensors, batch: Batch, row: int, step: Transitions, work: Workspace, out: Filtered
 ) -> None:
-    sensor, mean, covariance = batch.sensor[row], states.mean[2, 0], states.covariance[2, 0]
-    collapse(states, now, mean, covariance)
-    linearise(sensors, sensor, batch.origin[row], 0.0, 0.0, mean, covariance, mean, work)
+    sensor, mean = batch.sensor[row], step.mean
+    linearise(sensors, sensor, batch.origin[row], 0.0, 0.0, mean, step.covariance, mean, work)
     for i in range(sensors.size[sensor]):
         residual = corrected(sensors, batch, row, i) - work.expected[i]
         out.residual[row, i] = wrap(residual) if CIRCULAR[sensors.quantity[sensor, i]] else residual
@@ -168,31 +180,32 @@ def _follow(
     follower: Follower,
     left_out: int,
     states: Mixtures,
-    terms: Floats,
+    step: Transitions,
     work: Workspace,
     out: Filtered,
 ) -> None:
     batch, sensors, motion, last_dt = trails.batch, follower.sensors, follower.motion, -1.0
+    smoothing = len(out.mean) > 0
     for row in range(len(trails.track)):
-        now = row % 2
         begins = row == 0 or trails.track[row] != trails.track[row - 1]
         dt = batch.time[row] - batch.time[row - 1]
         if begins:
-            _begin(trails, row, follower, states, now)
-        else:
+            _begin(trails, row, follower, states)
+        elif dt or smoothing:
             if dt != last_dt:
-                set_terms(motion, dt, terms)
+                set_transitions(motion, dt, step)
                 last_dt = dt
-            mix(states, 1 - now, motion, terms, 0.0, states, now)
-            move(states, now, motion, dt, terms)
-        if len(out.mean):
-            collapse(states, now, out.predicted_mean[row], out.predicted_covariance[row])
+            mix(states, NOW, motion, dt, step, 0.0, states, MIXED)
+            move(states, MIXED, motion, dt, step, NOW)
+        if smoothing:
+            collapse(states, NOW, out.predicted_mean[row], out.predicted_covariance[row])
             if not begins:
-                _cross(states, now, motion, dt, terms, out, row)
+                _cross(states, step, out, row)
         if batch.sensor[row] == left_out >= 0:
-            _compare(sensors, batch, row, states, now, work, out)
+            collapse(states, NOW, step.mean, step.covariance)
+            _compare(sensors, batch, row, step, work, out)
         elif batch.sensor[row] >= 0:
-            density = update(sensors, batch, row, batch.time[row], states, now, work)
+            density = update(sensors, batch, row, batch.time[row], states, NOW, work)
             out.log_density[row] = math.log(density)
-        if len(out.mean):
-            collapse(states, now, out.mean[row], out.covariance[row])
+        if smoothing:
+            collapse(states, NOW, out.mean[row], out.covariance[row])

@@ -9,6 +9,7 @@ from tracker._association.hypotheses import Hypotheses
 from tracker._data.arrays import Floats, Ints
 from tracker._data.compile import dimensions, inline, kernel
 from tracker._data.groups import Index, look_up
+from tracker._data.vectors import load, store
 from tracker._filters.imm import Mixtures, collapse
 from tracker._settings.tuning import Confirmation
 
@@ -85,17 +86,17 @@ def _average(
         if to < 0:
             continue
         collapse(hypotheses.states, row, mean, covariance)
-        distance2 = 0.0
-        for i in range(2 * dims):
-            mean[i] -= best[to, i]
-            distance2 += mean[i] ** 2 * (i < dims)
+        gap, distance2 = load(mean) - load(best[to]), 0.0
+        store(mean, gap)
+        for i in range(dims):
+            distance2 += mean[i] ** 2
         if distance2 <= tuning.same_place**2 * out.sigma[to]:
             out.existence[to] += weight
             mass[to] += association.probability[row]
+            store(out.mean[to], load(out.mean[to]) + weight * gap)
             for i in range(2 * dims):
-                out.mean[to, i] += weight * mean[i]
-                for j in range(2 * dims):
-                    out.covariance[to, i, j] += weight * (covariance[i, j] + mean[i] * mean[j])
+                moment = load(covariance[i]) + mean[i] * gap
+                store(out.covariance[to, i], load(out.covariance[to, i]) + weight * moment)
     for to in range(len(best)):
         _centre(best[to], out, to)
         doubt, power = max(1 - mass[to], 0.0), 1.0

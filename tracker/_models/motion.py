@@ -53,47 +53,44 @@ def motion_model(
     return Motion._make([*columns, share / share.sum(), first / first.sum(), (noise,) * 3])
 
 
-# The distinct entries of a mode's transition matrix, and the chance that the mode ends.
-COS, SIN, ALONG, ASIDE, RISE, CLIMB, ENDING = range(7)
+class Transitions(NamedTuple):
+    """What each mode does in one step, and room to apply that."""
 
+    transposed: Floats  # (M, n, n): Fᵀ, so that x Fᵀ is a row
+    ending: Floats  # (M,): the chance that the mode ends
+    mean: Floats
+    covariance: Floats
 
-def room_for_terms(motion: Motion) -> Floats:
-    return np.empty((len(motion.share), ENDING + 1))
+    @classmethod
+    def blank(cls, motion: Motion, size: int) -> "Transitions":
+        modes = len(motion.share)
+        squares = np.zeros((modes + 1, size, size))
+        return cls(squares[1:], np.empty(modes), np.empty(size), squares[0])
 
 
 @inline
-def set_terms(motion: Motion, dt: float, terms: Floats) -> None:
-    """Each mode's terms for a step of dt seconds."""
+def set_transitions(motion: Motion, dt: float, out: Transitions) -> None:
+    """For a step of dt seconds, for the predictor and the smoother alike."""
+    dims = dimensions(out.mean)
     for mode, rate in enumerate(motion.turn_rate):
-        own, moving = terms[mode], motion.moving[mode]
-        own[COS], own[SIN], own[ALONG], own[ASIDE] = moving, 0.0, moving * dt, 0.0
+        own, moving = out.transposed[mode], motion.moving[mode] if dt else 1.0
+        for axis in range(dims):
+            speed = dims + axis
+            own[axis, axis], own[speed, axis], own[speed, speed] = 1.0, moving * dt, moving
         if rate != 0.0:
-            own[COS], own[SIN] = math.cos(rate * dt), math.sin(rate * dt)
-            own[ALONG], own[ASIDE] = own[SIN] / rate, (1.0 - own[COS]) / rate
-        own[RISE], own[CLIMB] = moving * dt, moving
-        own[ENDING] = -math.expm1(-dt / motion.dwell[mode])
+            cos, sin, east, north = math.cos(rate * dt), math.sin(rate * dt), dims, dims + 1
+            own[east, 0] = own[north, 1] = sin / rate
+            own[east, 1], own[north, 0] = (1 - cos) / rate, (cos - 1) / rate
+            own[east, east] = own[north, north] = cos
+            own[east, north], own[north, east] = sin, -sin
+        out.ending[mode] = -math.expm1(-dt / motion.dwell[mode])
 
 
 @inline
-def transition(state: Floats, terms: Floats) -> None:
-    """x ← F x, for the predictor and the smoother alike."""
-    cos, sin, along, aside = terms[COS], terms[SIN], terms[ALONG], terms[ASIDE]
-    dims = dimensions(state)
-    vx, vy = state[dims], state[dims + 1]
-    state[0] += along * vx - aside * vy
-    state[1] += aside * vx + along * vy
-    state[dims] = cos * vx - sin * vy
-    state[dims + 1] = sin * vx + cos * vy
-    if dims == 3:
-        state[2] += terms[RISE] * state[5]
-        state[5] *= terms[CLIMB]
-
-
-@inline
-def can_stop(mean: Floats, covariance: Floats, motion: Motion, terms: Floats) -> float:
-    """From 0 to 1: whether a state is slow enough to be standing a step later."""
+def can_stop(mean: Floats, covariance: Floats, motion: Motion, dt: float) -> float:
+    """From 0 to 1: whether a state is slow enough to be standing dt seconds later."""
     dims, speed2 = dimensions(mean), 0.0
-    room = BRAKES * motion.noise[ROUGH] * motion.process_noise[0] * terms[STEADY, RISE]
+    room = BRAKES * motion.noise[ROUGH] * motion.process_noise[0] * dt
     for axis in range(dims, 2 * dims):
         speed2, room = speed2 + mean[axis] ** 2, room + covariance[axis, axis]
     return math.exp(-speed2 / (2 * room + 1e-300))
@@ -102,15 +99,20 @@ def can_stop(mean: Floats, covariance: Floats, motion: Motion, terms: Floats) ->
 @inline
 def add_process_noise(mean: Floats, cov: Floats, motion: Motion, mode: int, dt: float) -> None:
     """P ← P + [[t³/3, t²/2], [t²/2, t]] ⊗ (q I + q_heading v⊥ v⊥ᵀ) + [[D t, 0], [0, 0]] ⊗ I"""
-    dims = dimensions(mean)
-    across = (-mean[dims + 1], mean[dims], 0.0)
+    dims, wander = dimensions(mean), motion.heading_noise[mode]
     for i in range(dims):
-        for j in range(dims):
-            density = motion.heading_noise[mode] * across[i] * across[j]
-            if i == j:
-                density += motion.noise[mode] * motion.process_noise[i]
-            cov[i, j] += density * dt**3 / 3
-            cov[i, dims + j] += density * dt**2 / 2
-            cov[dims + i, j] += density * dt**2 / 2
-            cov[dims + i, dims + j] += density * dt
+        _add_acceleration(cov, i, i, motion.noise[mode] * motion.process_noise[i], dt)
         cov[i, i] += motion.diffusion[mode] * dt
+    across = -mean[dims + 1], mean[dims]
+    for i in range(2 if wander else 0):
+        for j in range(2):
+            _add_acceleration(cov, i, j, wander * across[i] * across[j], dt)
+
+
+@inline
+def _add_acceleration(cov: Floats, i: int, j: int, density: float, dt: float) -> None:
+    dims = dimensions(cov)
+    cov[i, j] += density * (dt**3 / 3)
+    cov[i, dims + j] += density * (dt**2 / 2)
+    cov[dims + i, j] += density * (dt**2 / 2)
+    cov[dims + i, dims + j] += density * dt

@@ -106,7 +106,7 @@ class Filtering(NamedTuple):
     """How much wider an outlier's error is. Wider still, it could not be told from clutter."""
     dormant: float = 1e-6
     """A mode of motion is not worked out below this probability, with its hypothesis's."""
-    dormant_young: float = 0.03
+    dormant_young: float = 0.2
     """Nor below this weight, in a hypothesis that is likelier false than true, as most are."""
     guess_widening: float = 10.0
     """An estimate that only says where to linearise is made this much less sure, so that its
@@ -157,6 +157,8 @@ class Pruning(NamedTuple):
     may then be missed twice."""
     negligible_in_feeds: float = 1e-7
     """The same where targets report themselves: one exact report can overturn far longer odds."""
+    upset: float = 3.0
+    """How much likelier a hypothesis may become in a frame, as its rivals are missed."""
     usual_birth: float = 3e-3
     """No birth is treated as less likely than this, or none would survive thick clutter."""
     lost: float = 1e-3
@@ -169,6 +171,8 @@ class Pruning(NamedTuple):
     """Hypotheses of one track. It bounds the marginals' work, which grows with its square."""
     most_sweeps: int = 24
     """Over the window, to find the reports' prices. The next frame goes on from them."""
+    overshoot: float = 1.0
+    """Of each change of price: successive over-relaxation."""
     price_tolerance: float = 0.2
     """The largest change of a price at which they have settled."""
     hopeless: float = 1e-3
@@ -206,9 +210,9 @@ class Confirmation(NamedTuple):
     coasting: float = 3.5
     """Misses in a row, after which a track is shown only while it is not vague."""
     vague: float = 2.0
-    """Of the sigma of its first report. It may well be there still, but it cannot be pointed at."""
+    """Of the sigma of its first report. It may be there still, but it cannot be pointed at."""
     young_coasting: float = 1.5
-    """The misses that hide one which has yet to move for good: false tracks end in misses."""
+    """The misses that hide one that has yet to move for good: false tracks end in misses."""
     located: float = 0.1
     """A track of bearings alone is a place, not a line, at a sigma of this share of its range."""
     coarsely_located: float = 1.5
@@ -224,7 +228,7 @@ class Confirmation(NamedTuple):
     stood: float = 30.0
     """The score that makes a while: by then most moving targets have passed the harder test."""
     travelled: float = 6.0
-    """Sigmas from where it was proven, beyond which a track has moved for good: no echo wobbles so."""
+    """Sigmas from where it was proven, at which a track has moved for good: no echo wobbles so."""
     proven: float = 15.0
     """The score that proves it. Until then, a false alarm and a fixed echo may make a journey."""
     shadowed: float = -0.1
