@@ -132,7 +132,7 @@ def _open(
         for key, c in given.items()
     }
     draft = Draft({"format": 1, "columns": columns, "sensor": [], "tracker": {}})
-    recognise(table, draft, units)
+    recognise(table, draft, units, overrides)
     return table, draft
 
 

@@ -30,7 +30,7 @@ _SLIPS = 0.1  # the most rows that spell a sensor another way, for each that spe
 _NAMING = "callsign call_sign mmsi icao24 icao hex_ident address tag collar name label id"
 
 
-def recognise(table: Table, draft: Draft, units: Sequence[str]) -> None:
+def recognise(table: Table, draft: Draft, units: Sequence[str], overrides: Sequence[str]) -> None:
     """Fill in `[columns]`, and a `[[sensor]]` with a name and a kind for each in the file."""
     columns: dict[str, dict[str, Any]] = draft.data["columns"]
     told = set(columns)
@@ -43,7 +43,7 @@ def recognise(table: Table, draft: Draft, units: Sequence[str]) -> None:
     _apply_units(table, columns, units)
     _choose_time(table, columns, told)
     _name_time_unit(table, draft)
-    spelled = _merge_spellings(_sensor_rows(table, columns), table, draft)
+    spelled = _merge_spellings(_sensor_rows(table, columns), table, draft, overrides)
     sensors = [_describe(name, rows, table, columns) for name, rows in spelled.items()]
     _drop_unused(table, draft, sensors, told)
     if table.sensors is None:  # otherwise the format has fixed the units
@@ -240,7 +240,9 @@ def _sensor_rows(table: Table, columns: dict[str, dict[str, Any]]) -> dict[str, 
     return {label: codes == code for code, label in enumerate(labels)}
 
 
-def _merge_spellings(sensors: dict[str, Bools], table: Table, draft: Draft) -> dict[str, Bools]:
+def _merge_spellings(
+    sensors: dict[str, Bools], table: Table, draft: Draft, overrides: Sequence[str]
+) -> dict[str, Bools]:
     """NORTH among rows of north is that sensor. A setup with one spelling reads all the others."""
     spellings: dict[str, list[str]] = {}
     for name in sorted(sensors, key=lambda name: -np.count_nonzero(sensors[name])):
@@ -248,6 +250,8 @@ def _merge_spellings(sensors: dict[str, Bools], table: Table, draft: Draft) -> d
     merged, columns = dict(sensors), draft.data["columns"]
     for usual, *others in (names for names in spellings.values() if len(names) > 1):
         listed = ", ".join(map(repr, others))
+        if any(text.startswith(f"sensor.{other}.") for text in overrides for other in others):
+            continue  # the user takes it for a sensor of its own
         if any(_are_two(sensors[usual], sensors[other], table, columns) for other in others):
             draft.unknown.append(
                 f"whether {usual!r} is also spelled {listed}: taken as different sensors. "

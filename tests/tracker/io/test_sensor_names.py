@@ -48,3 +48,8 @@ def test_a_setup_has_the_last_word(saved, told, expected):
     setup = Setup(sensor=[{"name": name} for name in told])
     reports, _ = read_reports(saved(log(["north", "NORTH", "north"])), setup)
     np.testing.assert_equal(reports.sensor, expected)
+
+
+def test_an_option_keeps_a_rare_spelling_apart(saved):
+    found = survey(saved(log(["north", "NORTH", "north"])), overrides=["sensor.NORTH.sigma=7"])
+    assert (found.setup.sensor[1].sigma, found.reports.sensor.tolist()) == (7, [0, 1, 0])
