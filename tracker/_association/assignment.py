@@ -77,7 +77,8 @@ def associate(
     if price is None:
         probability = probabilities(problem, victims(problem), tuning.negligible)
 
-    near = hopeful[solution.reduced < tuning.near_winner]
+    # Prices already allow for chains of swaps.
+    near = hopeful[solution.reduced < tuning.near_winner] if price is None else hopeful[:0]
     keep, overloaded = survivors(problem, probability, near, existence, grace, max(sizes), tuning)
     bounds = solution.cost, solution.lower_bound, solution.history
     report = SolverReport(count, solution.clusters, *bounds, overloaded)

@@ -81,7 +81,7 @@ def _scale(
                 demand[report] = 1e-30
             _choose(start, by_frame[changed], factor, by_frame[frame], demand, weight, vacancy)
             for report in reports:
-                rise = max(tuning.overshoot * math.log(demand[report]), -price[report])
+                rise = max(math.log(demand[report]), -price[report])
                 price[report] += rise
                 factor[report], largest = math.exp(-rise), max(largest, abs(rise))
             changed = frame

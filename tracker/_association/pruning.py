@@ -50,10 +50,13 @@ def _weigh(
         lost = winner >= 0 and alive < tuning.lost
         for frame in range(problem.reports.shape[1] if lost else 0):
             lost &= problem.reports[winner, frame] < 0
+        assured = winner >= 0 and problem.score[winner] > tuning.assured
+        least = tuning.negligible * (tuning.surplus if assured else 1.0)
         for row in rows:
             own = probability[row] * (1.0 if winner >= 0 else existence[row] * np.exp(grace[row]))
-            own = np.inf if row == winner else max(own, tuning.spared * spared[row])
-            merit[row] = own if own > tuning.negligible and not lost else 0.0
+            # One that is spared is kept, but is the first to go.
+            own = np.inf if row == winner else max(own, 2 * least * spared[row])
+            merit[row] = own if own > least and not lost else 0.0
             kept += merit[row] > 0
         for _ in range(kept - tuning.largest_tree):
             weakest = -1

@@ -159,20 +159,20 @@ class Pruning(NamedTuple):
     """The same where targets report themselves: one exact report can overturn far longer odds."""
     upset: float = 3.0
     """How much likelier a hypothesis may become in a frame, as its rivals are missed."""
+    assured: float = 15.0
+    """The score from which a track no longer depends on any one of its reports."""
+    surplus: float = 10.0
+    """The factor on `negligible` for its hypotheses, most of which only leave a report out."""
     usual_birth: float = 3e-3
     """No birth is treated as less likely than this, or none would survive thick clutter."""
     lost: float = 1e-3
     """The existence at which a chosen track is given up: it would hardly win a report again."""
     near_winner: float = 3.0
     """A track keeps rivals of a reduced cost below this: a chain of swaps may let them win."""
-    spared: float = 2e-4
-    """The rank of hypotheses kept for those reasons: above `negligible`, but the first to go."""
     largest_tree: int = 60
     """Hypotheses of one track. It bounds the marginals' work, which grows with its square."""
     most_sweeps: int = 24
     """Over the window, to find the reports' prices. The next frame goes on from them."""
-    overshoot: float = 1.0
-    """Of each change of price: successive over-relaxation."""
     price_tolerance: float = 0.2
     """The largest change of a price at which they have settled."""
     hopeless: float = 1e-3
@@ -201,7 +201,7 @@ class Confirmation(NamedTuple):
 
     confirmed: float = 0.6
     """The existence at which a track is first shown; above `shown`, so that it does not flicker."""
-    at_first_sight: float = 0.8
+    at_first_sight: float = 0.75
     """The same in a run's first round, where only the setup's guesses speak for a track."""
     shown: float = 0.55
     """By GOSPA, showing a track pays once it is more likely there than not."""
@@ -465,7 +465,9 @@ class Pricing(NamedTuple):
     final: float = 30.0
     """The score from which `2d` makes a track's pairings final. Prices eat up a ghost's score."""
     coarser: float = 12.0
-    """The factor on pruning's limits. It holds the true tracks among forty targets' ghosts."""
+    """The factor on pruning's limits in a crowd."""
+    coarser_among_ghosts: float = 30.0
+    """It holds the true tracks among forty targets' ghosts; twice as much does not."""
     boldness: float = 0.2
     """In place of confirmation's. The more lines a track has, the more rivals are overrated."""
 
@@ -531,12 +533,13 @@ class Tuning(NamedTuple):
 
     def at_prices(self, ghosts: bool) -> "Tuning":
         """Prices make a rival about as probable as the square root of what it is."""
-        factor, pruning = self.pricing.coarser, self.pruning
+        pruning = self.pruning
+        factor = self.pricing.coarser_among_ghosts if ghosts else self.pricing.coarser
         largest = pruning.room if ghosts else self.pricing.largest_tree
         negligible, usual_birth = factor * pruning.negligible, factor * pruning.usual_birth
         return self._replace(
             pruning=pruning._replace(
-                negligible=negligible, usual_birth=usual_birth, largest_tree=largest
+                surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest
             ),
             confirmation=self.confirmation._replace(
                 boldness=self.pricing.boldness, confirmed=self.pricing.confirmed
