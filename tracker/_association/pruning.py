@@ -50,8 +50,7 @@ def _weigh(
         lost = winner >= 0 and alive < tuning.lost
         for frame in range(problem.reports.shape[1] if lost else 0):
             lost &= problem.reports[winner, frame] < 0
-        assured = winner >= 0 and problem.score[winner] > tuning.assured
-        least = tuning.negligible * (tuning.surplus if assured else 1.0)
+        least = tuning.negligible * (tuning.surplus if winner >= 0 else 1.0)
         for row in rows:
             own = probability[row] * (1.0 if winner >= 0 else existence[row] * np.exp(grace[row]))
             # One that is spared is kept, but is the first to go.

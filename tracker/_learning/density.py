@@ -12,6 +12,7 @@ import numpy as np
 
 from tracker._data.arrays import Floats, Ints
 from tracker._data.compile import inline, kernel
+from tracker._data.threads import in_parts
 from tracker._settings.tuning import DensityPrior
 
 # Halvings of each axis, and of all together.
@@ -41,40 +42,43 @@ class Density:
 
     def __init__(self, points: Floats, box: Floats, tuning: DensityPrior) -> None:
         self.box, self._uniform = box, tuning.uniform_share
-        codes = np.sort(self._codes(points), axis=1)
+        codes = np.empty((len(SHIFTS), len(points)), np.int64)
+        _encode(points, box, codes)
+        codes.sort()
         room = 8 * min(len(points), MOST_SPLITS) + 2 * DEEPEST + 1
         self._trees = _Trees(np.zeros((len(SHIFTS), room), np.int64), np.ones((len(SHIFTS), room)))
-        fewest, depth = 2 + len(points) // MOST_SPLITS, _depth_of(len(box))
+        fewest, depth = 2 + len(points) // MOST_SPLITS, min(FINEST * len(box), DEEPEST)
         _grow(codes, depth, fewest, tuning.uneven_odds, np.empty((room, 4)), self._trees)
 
     def __call__(self, points: Floats) -> Floats:
-        relative = np.zeros(len(points))
-        _look_up(self._codes(points), _depth_of(len(self.box)), self._trees, relative)
-        return self._uniform + (1 - self._uniform) / len(SHIFTS) * relative
+        out = np.empty(len(points))
 
-    def _codes(self, points: Floats) -> Ints:
-        codes = np.zeros((len(SHIFTS), len(points)), np.int64)
-        _encode(points, self.box, _depth_of(len(self.box)), codes)
-        return codes
+        def part(first: int, last: int) -> None:
+            _look_up(points, first, last, self.box, *self._trees, self._uniform, out)
+
+        in_parts(part, len(points))
+        return out
 
 
-def _depth_of(axes: int) -> int:
-    return min(FINEST * axes, DEEPEST)
+@inline
+def _code(point: Floats, box: Floats, shift: float) -> int:
+    """A point's way down a tree, as bits from the highest."""
+    axes, whole = len(box), 0
+    for axis in range(axes):
+        place = (point[axis] - box[axis, 0]) / (box[axis, 1] - box[axis, 0])
+        place = min(max(place, 0.0), 1 - 1e-9) + shift
+        bits, code = int((place - (place >= 1)) * (1 << FINEST)), 0
+        for first in range(0, FINEST, 5):
+            code |= _SPREAD[axes, bits >> first & 31] << first * axes
+        whole |= code << (axes - 1 - axis) >> max(FINEST * axes - DEEPEST, 0)
+    return whole
 
 
 @kernel
-def _encode(points: Floats, box: Floats, depth: int, codes: Ints) -> None:
-    """Each point's way down each tree, as bits from the highest."""
+def _encode(points: Floats, box: Floats, codes: Ints) -> None:
     for which, shift in enumerate(SHIFTS):
         for row in range(len(points)):
-            for axis in range(len(box)):
-                place = (points[row, axis] - box[axis, 0]) / (box[axis, 1] - box[axis, 0])
-                place = min(max(place, 0.0), 1 - 1e-9) + shift
-                bits, code = int((place - math.floor(place)) * (1 << FINEST)), 0
-                for first in range(0, FINEST, 5):
-                    code |= _SPREAD[len(box), bits >> first & 31] << first * len(box)
-                spare = FINEST * len(box) - depth
-                codes[which, row] |= code << (len(box) - 1 - axis) >> spare
+            codes[which, row] = _code(points[row], box, shift)
 
 
 @inline
@@ -118,11 +122,21 @@ def _grow(
 
 
 @kernel
-def _look_up(codes: Ints, depth: int, trees: _Trees, out: Floats) -> None:
-    for which, own in enumerate(codes):
-        for row, code in enumerate(own):
-            node, bit = 0, depth
-            while trees.child[which, node]:
+def _look_up(
+    points: Floats,
+    first: int,
+    last: int,
+    box: Floats,
+    child: Ints,
+    density: Floats,
+    uniform: float,
+    out: Floats,
+) -> None:
+    for row in range(first, last):
+        out[row] = uniform
+        for which, shift in enumerate(SHIFTS):
+            code, node, bit = _code(points[row], box, shift), 0, min(FINEST * len(box), DEEPEST)
+            while child[which, node]:
                 bit -= 1
-                node = trees.child[which, node] + (code >> bit & 1)
-            out[row] += trees.density[which, node]
+                node = child[which, node] + (code >> bit & 1)
+            out[row] += (1 - uniform) / len(SHIFTS) * density[which, node]

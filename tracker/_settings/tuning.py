@@ -4,7 +4,6 @@ They are not settings: one set serves every sensor. They come in groups, so that
 handed just those that it needs.
 """
 
-import math
 from typing import NamedTuple
 
 
@@ -106,7 +105,7 @@ class Filtering(NamedTuple):
     """How much wider an outlier's error is. Wider still, it could not be told from clutter."""
     dormant: float = 1e-6
     """A mode of motion is not worked out below this probability, with its hypothesis's."""
-    dormant_young: float = 0.2
+    dormant_young: float = 0.03
     """Nor below this weight, in a hypothesis that is likelier false than true, as most are."""
     guess_widening: float = 10.0
     """An estimate that only says where to linearise is made this much less sure, so that its
@@ -152,17 +151,15 @@ class Gating(NamedTuple):
 class Pruning(NamedTuple):
     """Which hypotheses are carried to the next frame."""
 
-    negligible: float = math.exp(-9.5)
+    negligible: float = 2e-4
     """The least probability kept. A real target in clutter starts at a few in a thousand, and
-    may then be missed twice."""
+    may then be missed once or twice."""
     negligible_in_feeds: float = 1e-7
     """The same where targets report themselves: one exact report can overturn far longer odds."""
     upset: float = 3.0
     """How much likelier a hypothesis may become in a frame, as its rivals are missed."""
-    assured: float = 15.0
-    """The score from which a track no longer depends on any one of its reports."""
-    surplus: float = 10.0
-    """The factor on `negligible` for its hypotheses, most of which only leave a report out."""
+    surplus: float = 4.0
+    """The factor on that for a track's own hypotheses, most of which only leave a report out."""
     usual_birth: float = 3e-3
     """No birth is treated as less likely than this, or none would survive thick clutter."""
     lost: float = 1e-3
@@ -464,10 +461,12 @@ class Pricing(NamedTuple):
     """In place of confirmation's, since boldness flatters a young track."""
     final: float = 30.0
     """The score from which `2d` makes a track's pairings final. Prices eat up a ghost's score."""
-    coarser: float = 12.0
-    """The factor on pruning's limits in a crowd."""
-    coarser_among_ghosts: float = 30.0
-    """It holds the true tracks among forty targets' ghosts; twice as much does not."""
+    negligible: float = 9e-4
+    """In place of pruning's, in a crowd."""
+    negligible_among_ghosts: float = 1.8e-3
+    """It holds the true tracks among forty targets' ghosts; thrice as much does not."""
+    usual_birth: float = 40.0
+    """In place of pruning's, as a multiple of those."""
     boldness: float = 0.2
     """In place of confirmation's. The more lines a track has, the more rivals are overrated."""
 
@@ -533,10 +532,10 @@ class Tuning(NamedTuple):
 
     def at_prices(self, ghosts: bool) -> "Tuning":
         """Prices make a rival about as probable as the square root of what it is."""
-        pruning = self.pruning
-        factor = self.pricing.coarser_among_ghosts if ghosts else self.pricing.coarser
-        largest = pruning.room if ghosts else self.pricing.largest_tree
-        negligible, usual_birth = factor * pruning.negligible, factor * pruning.usual_birth
+        pruning, pricing = self.pruning, self.pricing
+        negligible = pricing.negligible_among_ghosts if ghosts else pricing.negligible
+        largest = pruning.room if ghosts else pricing.largest_tree
+        usual_birth = pricing.usual_birth * negligible
         return self._replace(
             pruning=pruning._replace(
                 surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest

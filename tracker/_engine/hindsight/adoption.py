@@ -4,7 +4,6 @@ import numpy as np
 
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.columns import joined
-from tracker._data.groups import Groups
 from tracker._data.quantities import BEARING
 from tracker._data.threads import side_by_side
 from tracker._engine.hindsight.joining import log_student
@@ -19,29 +18,53 @@ NEIGHBOURS = 5
 CLOSEST = (0.0, 0.5, 0.05)
 
 
-def adopt(record: Record, paths: Paths, owners: Ints, orphans: Bools, names: Ints) -> Ints:
-    """The owners, with those `orphans` that are likelier a track's than false."""
-    none = np.empty(0, np.int64)
-    offers = [_by_name(record, paths, orphans, names) if names.any() else (none, none, np.empty(0))]
-    for sensor, geometry in enumerate(record.learned.model.geometries):
-        rows = (orphans & (record.batch.sensor == sensor)).nonzero()[0]
-        if len(rows) and geometry.quantities[0] != BEARING:
-            offers += _by_place(record, paths, rows, sensor)
-    reports, tracks, odds = map(np.concatenate, zip(*offers, strict=True))
+class Adoption:
+    """The `orphans` of a run, ready to be offered to its tracks. `names` are by id."""
+
+    def __init__(self, record: Record, orphans: Bools, names: Ints, speed: float) -> None:
+        self._record, self._orphans, self._names, self._placed = record, orphans, names, []
+        for sensor, geometry in enumerate(record.learned.model.geometries):
+            rows = (orphans & (record.batch.sensor == sensor)).nonzero()[0]
+            if len(rows) and geometry.quantities[0] != BEARING:
+                self._placed.append(_Placed(record, rows, sensor, speed))
+
+    def offer(self, paths: Paths, owners: Ints) -> Ints:
+        """The owners, with those orphans that are likelier of one of these tracks than false."""
+        record, names, none = self._record, self._names, np.empty(0, np.int64)
+        offers = [(none, none, np.empty(0))]
+        if names.any():
+            offers.append(_by_name(record, paths, self._orphans & (owners == 0), names))
+        for placed in self._placed:
+            offers += placed.offers(paths, owners)
+        return _accepted(
+            record, paths, owners, names, *map(np.concatenate, zip(*offers, strict=True))
+        )
+
+
+def _accepted(
+    record: Record,
+    paths: Paths,
+    owners: Ints,
+    names: Ints,
+    reports: Ints,
+    tracks: Ints,
+    odds: Floats,
+) -> Ints:
+    """The owners, with the best offers that leave no track two reports of one scan."""
     identity = record.batch.identity[reports]
     good = (odds > 0) & ((identity == 0) | (names[tracks] == 0) | (identity == names[tracks]))
 
     batch, sensors, owners = record.batch, record.learned.sensors, owners.copy()
     closest = np.take(CLOSEST, sensors.timing) * sensors.period
-    groups = Groups.find(paths.track)
-    held = dict(
-        zip(paths.track[groups.start[:-1]], np.split(paths.report, groups.start[1:-1]), strict=True)
-    )
+    held = dict[int, Ints]()
     for which in good.nonzero()[0][np.argsort(-odds[good], kind="stable")]:
         report, track = reports[which], tracks[which]
+        if owners[report]:
+            continue
+        if track not in held:
+            held[track] = paths.report[slice(*paths.track.searchsorted((track, track + 1)))]
         own = held[track][batch.sensor[held[track]] == batch.sensor[report]]
-        crowded = np.abs(batch.time[own] - batch.time[report]) <= closest[batch.sensor[report]]
-        if not (owners[report] or crowded.any()):
+        if (np.abs(batch.time[own] - batch.time[report]) > closest[batch.sensor[report]]).all():
             owners[report], held[track] = track, np.append(held[track], report)
     return owners
 
@@ -83,33 +106,41 @@ def beside_gaps(record: Record, paths: Paths, sensor: int) -> Ints:
     return (~(unbroken[1:] & unbroken[:-1])).nonzero()[0]
 
 
-def _by_place(
-    record: Record, paths: Paths, rows: Ints, sensor: int
-) -> list[tuple[Ints, Ints, Floats]]:
-    """Reports, the tracks near them, and ln of the odds that each is that track's."""
-    from scipy.spatial import KDTree
+class _Placed:
+    """One sensor's orphans, by place and time."""
 
-    learned, model = record.learned, record.learned.model
-    batch, dims = record.batch, model.dimensions
-    births = []
-    for part in parts(rows):
-        born = initiate(learned.sensors, sensor, batch.take(part), 1.0, model.tuning.initiation)
-        births.append(born._replace(report=part[born.report]))
-    born, period = joined(births), learned.sensors.period[sensor]
-    del births
-    pace = np.linalg.norm(paths.mean[:, dims:], axis=1).mean() + record.sigma[rows].mean() / period
-    points = np.column_stack([born.position, pace * batch.time[born.report]])
-    tree, ends = KDTree(points, balanced_tree=False), paths.ends
+    def __init__(self, record: Record, rows: Ints, sensor: int, speed: float) -> None:
+        from scipy.spatial import KDTree
 
-    def offers(state: Ints) -> tuple[Ints, Ints, Floats]:
-        points = np.column_stack([paths.mean[state, :dims], pace * paths.time[state]])
-        which = tree.query(points, NEIGHBOURS, distance_upper_bound=10 * pace * period)[1]
-        near = paths.take(state[(which < tree.n).nonzero()[0]])
-        found = Initiations._make(column[which[which < tree.n]] for column in born)
-        odds = _log_odds(record, sensor, found, near, *ends)
-        return found.report[odds > 0], near.track[odds > 0], odds[odds > 0]
+        sensors, batch, births = record.learned.sensors, record.batch, []
+        for part in parts(rows):
+            born = initiate(
+                sensors, sensor, batch.take(part), 1.0, record.learned.model.tuning.initiation
+            )
+            births.append(born._replace(report=part[born.report]))
+        self._record, self._sensor, self._born = record, sensor, joined(births)
+        self._pace = speed + record.sigma[rows].mean() / sensors.period[sensor]
+        points = np.column_stack([self._born.position, self._pace * batch.time[self._born.report]])
+        self._tree = KDTree(points, balanced_tree=False, compact_nodes=False)
 
-    return side_by_side(offers, parts(beside_gaps(record, paths, sensor)))
+    def offers(self, paths: Paths, owners: Ints) -> list[tuple[Ints, Ints, Floats]]:
+        """Reports, the tracks near them, and ln of the odds that each is that track's."""
+        record, sensor, pace, tree = self._record, self._sensor, self._pace, self._tree
+        dims, reach = (
+            record.learned.model.dimensions,
+            10 * pace * record.learned.sensors.period[sensor],
+        )
+        ends, free = paths.ends, np.append(owners[self._born.report] == 0, False)
+
+        def part(state: Ints) -> tuple[Ints, Ints, Floats]:
+            points = np.column_stack([paths.mean[state, :dims], pace * paths.time[state]])
+            which = tree.query(points, NEIGHBOURS, distance_upper_bound=reach)[1]
+            near = paths.take(state[free[which].nonzero()[0]])
+            found = Initiations._make(column[which[free[which]]] for column in self._born)
+            odds = _log_odds(record, sensor, found, near, *ends)
+            return found.report[odds > 0], near.track[odds > 0], odds[odds > 0]
+
+        return side_by_side(part, parts(beside_gaps(record, paths, sensor)))
 
 
 def _log_odds(

@@ -5,7 +5,7 @@ import numpy as np
 from tracker._data import columns
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Groups, find
-from tracker._engine.hindsight.adoption import adopt
+from tracker._engine.hindsight.adoption import Adoption
 from tracker._engine.hindsight.cutting import after_divisions, after_long_gaps, cut
 from tracker._engine.hindsight.doubles import doubles
 from tracker._engine.hindsight.history import by_groups
@@ -45,13 +45,22 @@ def mend(record: Record, owners: Ints, real: Bools, issued: int) -> tuple[Ints, 
     if len(rows := after_divisions(record, paths)):
         return cut(paths, rows, issued + len(broken))[0].owners(len(owners)), joined
 
-    names = names_by_id(batch.identity, owners)
-    for _ in range(model.tuning.mending.adoptions):
-        if not len(paths.track):
+    return _adopted(record, paths, owners, real), joined
+
+
+def _adopted(record: Record, paths: Paths, owners: Ints, real: Bools) -> Ints:
+    """A track that has taken up some reports may then reach others."""
+    if not len(paths.track):
+        return owners
+    model, names = record.learned.model, names_by_id(record.batch.identity, owners)
+    speed = np.linalg.norm(paths.mean[:, model.dimensions :], axis=1).mean()
+    adoption = Adoption(record, real & (owners == 0), names, float(speed))
+    for left in reversed(range(model.tuning.mending.adoptions)):
+        before, owners = owners, adoption.offer(paths, owners)
+        if not (left and len(grown := owners[owners != before])):
             break
-        before, owners = owners, adopt(record, paths, owners, real & (owners == 0), names)
-        paths = _smoothed(record, owners * np.isin(owners, owners[owners != before]))
-    return owners, joined
+        paths = _smoothed(record, owners * np.isin(owners, grown))
+    return owners
 
 
 def _smoothed(record: Record, owners: Ints) -> Paths:
