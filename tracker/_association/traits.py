@@ -7,11 +7,19 @@ from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.compile import inline
 
-# The code of its identity or 0, and the probability that this is right; its box, as in `Batch`;
-# where it began, and how far from there it has surely moved, which is 0 once it has; the sigma of
-# its first place; the score that it has gained lately; and, from −1 to 1, how well witnesses have
-# lately vouched for it.
-NAME, TRUST, HEIGHT, ASPECT, START_X, START_Y, LEASH, BLUR, FIT, SUPPORT = range(TRAITS := 10)
+(
+    NAME,  # the code of its identity, or 0
+    TRUST,  # the probability that this is right
+    HEIGHT,  # its box, as in `Batch`
+    ASPECT,
+    START_X,  # where it was when it was proven
+    START_Y,
+    LEASH,  # how far from there it has surely moved; 0 once it has
+    UNDER_WAY,  # how far it could have gone in the time that it has moved
+    BLUR,  # the sigma of its first place
+    FIT,  # the score that it has gained lately
+    SUPPORT,  # from −1 to 1, how well witnesses have lately vouched for it
+) = range(TRAITS := 11)
 
 
 class Attributes(NamedTuple):

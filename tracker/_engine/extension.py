@@ -38,7 +38,7 @@ class Extension:
         """Whether probabilities come from the reports' prices, and not from the best set."""
         self.tuning = tuning = model.priced_tuning if self.priced else model.tuning
         state, column = attend(model, before, scan)
-        elapsed = model.bounded(time - before.admitted)
+        self.elapsed = elapsed = model.bounded(time - before.admitted)
         self.state = state = admit(model, state, column, elapsed)
         self.sensors, old = state.sensors, before.hypotheses
         self.work = workspace(model.dimensions, state.motion.process_noise[0], tuning.filtering)

@@ -59,7 +59,14 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
         tuning = tuning._replace(confirmed=tuning.at_first_sight)
     estimates = estimate(state.hypotheses, association, tuning)
     ledger, roster, assignments = confirm(
-        model, state.hypotheses, state.ledger, estimates, state.scans, state.sensors, tuning
+        model,
+        state.hypotheses,
+        state.ledger,
+        estimates,
+        state.scans,
+        state.sensors,
+        extension.elapsed,
+        tuning,
     )
     state = learn(model, extension, state._replace(ledger=ledger, roster=roster), roster)
 

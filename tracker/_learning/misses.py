@@ -63,7 +63,8 @@ class Misses(NamedTuple):
 
     def fitted(self, pending: Pending, surest: float, tuning: MissPrior) -> Misses:
         closed, unclosed = self.counts + _histogram(pending.closed), _histogram(pending.unclosed)
-        unclosed[:2] = 0  # chance explains those, and they would only lower its detections
+        # Chance explains the shortest, and the longest are mostly of targets out of sight for good.
+        unclosed[:2] = unclosed[tuning.awaited :] = 0
         lengths = (closed + unclosed).nonzero()[0][:, None]
         shares, endings = np.append(1 - self.hiding.sum(), self.hiding), np.append(0.0, _ENDINGS)
         # A share that has all but vanished would take too many iterations to grow back.

@@ -8,7 +8,16 @@ import numpy as np
 
 from tracker._association.assignment import number_through
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.traits import BLUR, LEASH, NAME, START_X, START_Y, SUPPORT, TRUST
+from tracker._association.traits import (
+    BLUR,
+    LEASH,
+    NAME,
+    START_X,
+    START_Y,
+    SUPPORT,
+    TRUST,
+    UNDER_WAY,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.compile import inline, kernel
@@ -69,6 +78,7 @@ def confirm(
     estimates: Estimates,
     window: Sequence[Scan],
     sensors: Sensors,
+    elapsed: float,
     tuning: Confirmation,
 ) -> tuple[Ledger, Roster, Assignments]:
     """Name the winners that are sure enough, and say whose each report now is.
@@ -96,7 +106,12 @@ def confirm(
     ledger, ids[:] = ledger.name(now, shown, held)
     ledger = ledger.sighting(now.take(shown.nonzero()[0]), oldest=time - model.lifetime)
     ledger, released = ledger.release(roster.trees, ids, new=ids > issued)
-    _label(hypotheses, roster, starting, tuning)
+    stride = (
+        tuning.pace
+        * settings.max_speed
+        * min(elapsed, model.shortest_period * model.frames_a_round)
+    )
+    _label(hypotheses, roster, starting, stride, tuning)
     assignments = Assignments(
         np.concatenate([released.reports, *numbers]),
         np.concatenate([released.tracks, ledger.holder]),
@@ -141,9 +156,9 @@ def _judge(
         sigmas = tuning.leaving if hypotheses.score[row] > tuning.stood else tuning.moving
         fast = _is_fast(mean, estimates.covariance[to], min_speed, sigmas)
         doubtful = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0)
-        unseen = _unseen(hypotheses.records[row], sensors)
-        lost = unseen > tuning.coasting and estimates.sigma[to] > tuning.vague * traits[BLUR]
-        plain = not doubtful or (fast and unseen < tuning.young_coasting)
+        unseen, chance = _unseen(hypotheses.records[row], sensors)
+        lost = chance < tuning.hidden and estimates.sigma[to] > tuning.vague * traits[BLUR]
+        plain = not doubtful or (fast and unseen < tuning.coasting)
         roster.shown[to] = roster.real[to] and plain and not lost
         starting[to] = roster.shown[to] and fast and traits[LEASH] > 0
         total = 0.0
@@ -163,13 +178,13 @@ def _is_held(records: Floats, sensors: Sensors, time: float) -> bool:
 
 
 @inline
-def _unseen(records: Floats, sensors: Sensors) -> float:
-    """The looks that have missed the target, of the sensor that placed it last."""
-    latest, missed = -math.inf, 0.0
+def _unseen(records: Floats, sensors: Sensors) -> tuple[float, float]:
+    """The misses since, of the sensor that placed the target last; and their chance, if in view."""
+    latest, missed, detection = -math.inf, 0.0, 0.0
     for sensor, record in enumerate(records):
         if sensors.quantity[sensor, 0] != BEARING and record[SEEN] > latest:
-            latest, missed = record[SEEN], record[MISSED]
-    return missed
+            latest, missed, detection = record[SEEN], record[MISSED], sensors.detection[sensor]
+    return missed, (1 - detection) ** missed
 
 
 @inline
@@ -197,19 +212,26 @@ def _is_fast(mean: Floats, covariance: Floats, min_speed: float, sigmas: float) 
 
 
 @kernel
-def _label(hypotheses: Hypotheses, roster: Roster, starting: Bools, tuning: Confirmation) -> None:
+def _label(
+    hypotheses: Hypotheses, roster: Roster, starting: Bools, stride: float, tuning: Confirmation
+) -> None:
     """Pass each winner's id to the rest of its tree, and its having moved for good."""
     tree = hypotheses.tree
     for to, winner in enumerate(roster.estimates.winner):
         row, traits, mean = winner, hypotheses.traits[winner], roster.estimates.mean[to]
         proven = hypotheses.score[winner] > tuning.proven
         gone = math.hypot(mean[0] - traits[START_X], mean[1] - traits[START_Y])
-        leashed = traits[LEASH] > 0 and not (starting[to] and proven and gone > traits[LEASH])
+        under_way = max(
+            traits[UNDER_WAY] + stride * (1.0 if starting[to] else -tuning.pausing), 0.0
+        )
+        moved = proven and min(gone, under_way) > traits[LEASH]
+        leashed = traits[LEASH] > 0 and not moved
         while row and tree[row - 1] == tree[winner]:
             row -= 1
         while row < len(tree) and tree[row] == tree[winner]:
             hypotheses.track[row] = roster.ids[to]
             hypotheses.traits[row, LEASH] *= leashed
+            hypotheses.traits[row, UNDER_WAY] = under_way
             if not proven:
                 hypotheses.traits[row, START_X], hypotheses.traits[row, START_Y] = mean[0], mean[1]
             row += 1

@@ -55,7 +55,7 @@ def estimate(hypotheses: Hypotheses, association: Association, tuning: Confirmat
     count, trees = len(winner), Index.of(hypotheses.tree[winner])
     moments = np.zeros((count, size)), np.zeros((count, size, size))
     out = Estimates(winner, *moments, np.zeros(count), np.zeros(count), trees)
-    scratch = np.zeros(count), np.empty((count, size)), np.empty(size), np.empty((size, size))
+    scratch = *np.zeros((2, count)), np.empty((count, size)), np.empty(size), np.empty((size, size))
     _average(hypotheses, association, tuning, *scratch, out)
     return out
 
@@ -66,6 +66,7 @@ def _average(
     association: Association,
     tuning: Confirmation,
     mass: Floats,
+    total: Floats,
     best: Floats,
     mean: Floats,
     covariance: Floats,
@@ -78,8 +79,8 @@ def _average(
         for i in range(dims):
             out.sigma[to] += covariance[i, i] / dims
     for row, tree in enumerate(hypotheses.tree):
-        weight = association.probability[row] * hypotheses.existence[row] + 1e-300
-        if not (association.probability[row] > tuning.faint or association.chosen[row]):
+        probability, existence = association.probability[row], hypotheses.existence[row]
+        if not (probability > tuning.faint or association.chosen[row]):
             continue
         to = look_up(out.trees, tree)
         to = look_up(out.trees, association.rival[row]) if to < 0 else to
@@ -91,14 +92,15 @@ def _average(
         for i in range(dims):
             distance2 += mean[i] ** 2
         if distance2 <= tuning.same_place**2 * out.sigma[to]:
-            out.existence[to] += weight
-            mass[to] += association.probability[row]
+            weight = probability**tuning.sharpness * existence + 1e-300
+            out.existence[to] += probability * existence
+            mass[to], total[to] = mass[to] + probability, total[to] + weight
             store(out.mean[to], load(out.mean[to]) + weight * gap)
             for i in range(2 * dims):
                 moment = load(covariance[i]) + mean[i] * gap
                 store(out.covariance[to, i], load(out.covariance[to, i]) + weight * moment)
     for to in range(len(best)):
-        _centre(best[to], out, to)
+        _centre(best[to], total[to], out, to)
         doubt, power = max(1 - mass[to], 0.0), 1.0
         for report in hypotheses.reports[out.winner[to]]:
             power += tuning.boldness * (report >= 0)
@@ -106,8 +108,8 @@ def _average(
 
 
 @inline
-def _centre(best: Floats, out: Estimates, to: int) -> None:
-    total, mean, dims = out.existence[to], out.mean[to], dimensions(best)
+def _centre(best: Floats, total: float, out: Estimates, to: int) -> None:
+    mean, dims = out.mean[to], dimensions(best)
     for i in range(2 * dims):
         mean[i] /= total
     for i in range(2 * dims):
@@ -117,4 +119,4 @@ def _centre(best: Floats, out: Estimates, to: int) -> None:
     for i in range(2 * dims):
         mean[i] += best[i]
         variance += out.covariance[to, i, i] * (i < dims)
-    out.existence[to], out.sigma[to] = min(total, 1.0), np.sqrt(variance)
+    out.existence[to], out.sigma[to] = min(out.existence[to], 1.0), np.sqrt(variance)

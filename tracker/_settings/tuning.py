@@ -204,11 +204,11 @@ class Confirmation(NamedTuple):
     """By GOSPA, showing a track pays once it is more likely there than not."""
     held: float = 0.05
     """The same while one sensor has it, and others have missed it: the next look will tell."""
-    coasting: float = 3.5
-    """Misses in a row, after which a track is shown only while it is not vague."""
+    hidden: float = 3e-4
+    """The chance of its run of misses, below which a track is shown only while it is not vague."""
     vague: float = 2.0
     """Of the sigma of its first report. It may be there still, but it cannot be pointed at."""
-    young_coasting: float = 1.5
+    coasting: float = 1.5
     """The misses that hide one that has yet to move for good: false tracks end in misses."""
     located: float = 0.1
     """A track of bearings alone is a place, not a line, at a sigma of this share of its range."""
@@ -226,6 +226,10 @@ class Confirmation(NamedTuple):
     """The score that makes a while: by then most moving targets have passed the harder test."""
     travelled: float = 6.0
     """Sigmas from where it was proven, at which a track has moved for good: no echo wobbles so."""
+    pace: float = 0.25
+    """Of `max_speed`: it must have moved for as long as that takes, unlike a hop between echoes."""
+    pausing: float = 0.25
+    """How fast that time is lost again while it stands. A target that wanders often seems to."""
     proven: float = 15.0
     """The score that proves it. Until then, a false alarm and a fixed echo may make a journey."""
     shadowed: float = -0.1
@@ -233,6 +237,8 @@ class Confirmation(NamedTuple):
     they merely do not see stays above it."""
     boldness: float = 0.0
     """The doubt about a track is raised to a power: 1, and so much for each of its reports."""
+    sharpness: int = 1
+    """Probabilities are raised to this power where hypotheses' states are averaged."""
     faint: float = 1e-3
     """Hypotheses less probable than this cannot move an estimate."""
     same_place: float = 6.0
@@ -317,6 +323,8 @@ class MissPrior(NamedTuple):
     """A told occlusion weighs as much as so many spells, as the assumed rate of endings does."""
     lengths: tuple[float, ...] = (0.18, 0.7, 0.11, 0.01)
     """The shares of the spells of each length."""
+    awaited: int = 12
+    """Looks, after which a gap that is still open no longer counts."""
     crossing: float = 0.01
     """The factor on occlusion where lines cross: two ghosts, each hidden from one sensor, would
     explain a target's lines as well as it does."""
@@ -459,6 +467,8 @@ class Pricing(NamedTuple):
     """In a crowd. Among ghosts there is no limit: the true track may be one of thousands."""
     confirmed: float = 0.7
     """In place of confirmation's, since boldness flatters a young track."""
+    sharpness: int = 2
+    """In place of confirmation's, to undo the square root that prices take."""
     final: float = 30.0
     """The score from which `2d` makes a track's pairings final. Prices eat up a ghost's score."""
     negligible: float = 9e-4
@@ -541,7 +551,7 @@ class Tuning(NamedTuple):
                 surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest
             ),
             confirmation=self.confirmation._replace(
-                boldness=self.pricing.boldness, confirmed=self.pricing.confirmed
+                boldness=pricing.boldness, confirmed=pricing.confirmed, sharpness=pricing.sharpness
             ),
         )
 

@@ -39,8 +39,8 @@ def test_the_grid_finds_every_report_in_a_gate(seed, kind, count):
     values = geometry.measure(points, origins)
     batch = model.batch(Reports(np.zeros(count), np.zeros(count, int), values))
     scan = Scan(0.0, 0, batch, None, np.nan)
-    covariance = np.tile(400.0 * np.eye(4), (10, 1, 1, 1))
-    states = Mixtures(np.ones((10, 1)), np.pad(places, ((0, 0), (0, 2)))[:, None], covariance)
+    covariance = np.tile(400.0 * np.eye(4), (1, 10, 1, 1))
+    states = Mixtures(np.ones((10, 1)), np.pad(places, ((0, 0), (0, 2)))[None], covariance)
     gates, work = (
         Gatekeeper(model.sensors, scan, TUNING.gating),
         workspace(2, 1.0, TUNING.filtering),
@@ -69,11 +69,13 @@ def test_probabilities_are_exact_for_two_tracks_contesting_reports(seed, frames)
     pairs = [(a, b) for a, b in product(range(3), range(3, 6)) if a == 0 or a != b - 3]
     weights = np.exp([score[a] + score[b] for a, b in pairs])
     exact = [sum(weights[[row in pair for pair in pairs]]) / weights.sum() for row in range(6)]
-    assert tuple(association.chosen.nonzero()[0]) == pairs[weights.argmax()]
+    assert tuple(keep[association.chosen]) == pairs[weights.argmax()]
     assert solver.cost == pytest.approx(-np.log(weights.max()))
     # Where the best set leaves a report free, the two tracks' claims to it are not compared.
-    taken = not association.chosen[[0, 3]].any()
-    assert association.probability == pytest.approx(exact, abs=1e-3 if taken else 0.05)
+    taken = not {0, 3} & set(keep[association.chosen])
+    assert association.probability == pytest.approx(
+        np.take(exact, keep), abs=1e-3 if taken else 0.05
+    )
     assert set(np.flatnonzero(np.array(exact) > 0.01)) <= set(keep)
 
 
