@@ -12,10 +12,10 @@ from tracker._data.compile import inline
     TRUST,  # the probability that this is right
     HEIGHT,  # its box, as in `Batch`
     ASPECT,
-    START_X,  # where it was when it was proven
+    START_X,  # where it last stood
     START_Y,
     LEASH,  # how far from there it has surely moved; 0 once it has
-    UNDER_WAY,  # how far it could have gone in the time that it has moved
+    UNDER_WAY,  # its journey, by the time that it has moved; negative once it has stood
     BLUR,  # the sigma of its first place
     FIT,  # the score that it has gained lately
     SUPPORT,  # from −1 to 1, how well witnesses have lately vouched for it

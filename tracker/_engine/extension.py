@@ -158,7 +158,7 @@ class Extension:
             motion=state.motion,
             speed_variance=state.birth_model.speed_variance,
             fading=math.exp(-1 / (tuning.clutter.fit_rounds * state.frames_a_round(self.model))),
-            travelled=tuning.confirmation.travelled,
+            travelled=tuning.movement.travelled,
         )
         return realise(
             self.predicted, self.scored, keep, chosen, probability, growth, self.sensors, self.work

@@ -27,11 +27,12 @@ from tracker._data.quantities import BEARING
 from tracker._management.echoes import echoing
 from tracker._management.estimates import Estimates
 from tracker._management.ids import Ledger
+from tracker._management.movement import go_on, is_moving, speed_of
 from tracker._management.sightings import Sightings
 from tracker._models.detection import MISSED, SEEN
 from tracker._models.model import Model
 from tracker._models.sensors import Sensors
-from tracker._settings.tuning import Confirmation
+from tracker._settings.tuning import Confirmation, Movement
 
 
 class Roster(NamedTuple):
@@ -90,28 +91,30 @@ def confirm(
     ids, names, speed = hypotheses.track[winners], np.empty(count, np.int64), np.empty(count)
     shown, real = np.empty(count, np.bool_), np.empty(count, np.bool_)
     roster = Roster(estimates, estimates.trees.names, ids, names, shown, real)
-    starting = np.empty(count, np.bool_)
-    speeds = settings.min_speed, settings.max_speed
-    _judge(hypotheses, sensors, time, *speeds, tuning, roster, speed, starting)
+    starting, movement = np.empty(count, np.bool_), model.tuning.movement
+    _judge(hypotheses, sensors, time, settings.min_speed, tuning, movement, roster, speed, starting)
     if model.has_radar and len(suspects := starting.nonzero()[0]):
-        echoes = echoing(estimates, suspects, real.nonzero()[0], sensors, model.tuning.echoes)
-        shown[suspects[echoes]] = starting[suspects[echoes]] = False
+        echoes = suspects[
+            echoing(estimates, suspects, real.nonzero()[0], sensors, model.tuning.echoes)
+        ]
+        shown[echoes] = starting[echoes] = False
 
     numbers = [scan.batch.number for scan in window]
     held = number_through(hypotheses.reports.take(winners, axis=0), list(map(len, numbers)))
     places = estimates.mean[:, : model.dimensions].copy()
     now = Sightings(
-        ids, np.zeros(count) + time, places, tuning.leap * estimates.sigma, speed, names
+        ids,
+        np.zeros(count) + time,
+        places,
+        tuning.leap * estimates.sigma,
+        np.maximum(speed, settings.max_speed),
+        names,
     )
     ledger, ids[:] = ledger.name(now, shown, held)
     ledger = ledger.sighting(now.take(shown.nonzero()[0]), oldest=time - model.lifetime)
     ledger, released = ledger.release(roster.trees, ids, new=ids > issued)
-    stride = (
-        tuning.pace
-        * settings.max_speed
-        * min(elapsed, model.shortest_period * model.frames_a_round)
-    )
-    _label(hypotheses, roster, starting, stride, tuning)
+    stride = settings.max_speed * min(elapsed, model.longest_period)
+    _label(hypotheses, roster, starting, settings.min_speed, stride, movement)
     assignments = Assignments(
         np.concatenate([released.reports, *numbers]),
         np.concatenate([released.tracks, ledger.holder]),
@@ -125,15 +128,15 @@ def _judge(
     sensors: Sensors,
     time: float,
     min_speed: float,
-    max_speed: float,
     tuning: Confirmation,
+    movement: Movement,
     roster: Roster,
     speed: Floats,
     starting: Bools,
 ) -> None:
-    """Each winner's identity, whether it is real and shown, and how fast it could go.
+    """Each winner's identity, whether it is real and shown, and how fast it goes.
 
-    One is `starting` if it is shown as moving, but has not yet moved for good.
+    One is `starting` if it is seen to move, but has not yet moved for good.
     """
     estimates = roster.estimates
     for to, row in enumerate(estimates.winner):
@@ -153,18 +156,16 @@ def _judge(
             )
             roster.real[to] = known and existence > tuning.confirmed
             roster.real[to] &= traits[SUPPORT] > tuning.shadowed
-        sigmas = tuning.leaving if hypotheses.score[row] > tuning.stood else tuning.moving
-        fast = _is_fast(mean, estimates.covariance[to], min_speed, sigmas)
+        fast = is_moving(traits, mean, estimates.covariance[to], min_speed, movement)
         doubtful = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0)
         unseen, chance = _unseen(hypotheses.records[row], sensors)
         lost = chance < tuning.hidden and estimates.sigma[to] > tuning.vague * traits[BLUR]
-        plain = not doubtful or (fast and unseen < tuning.coasting)
-        roster.shown[to] = roster.real[to] and plain and not lost
-        starting[to] = roster.shown[to] and fast and traits[LEASH] > 0
+        starting[to] = traits[LEASH] > 0 and fast and existence > 0.5 and unseen < tuning.coasting
+        roster.shown[to] = roster.real[to] and (starting[to] or not doubtful) and not lost
         total = 0.0
         for i in range(len(mean) // 2, len(mean)):
             total += abs(mean[i])
-        speed[to] = max(total, max_speed)
+        speed[to] = total
 
 
 @inline
@@ -201,37 +202,25 @@ def _located(sensors: Sensors, mean: Floats, sigma: float, tuning: Confirmation)
     return finest == math.inf or sigma < share * math.sqrt(farthest2)
 
 
-@inline
-def _is_fast(mean: Floats, covariance: Floats, min_speed: float, sigmas: float) -> bool:
-    speed2 = blur = 0.0
-    for i in range(len(mean) // 2, len(mean)):
-        speed2 += mean[i] ** 2
-        for j in range(len(mean) // 2, len(mean)):
-            blur += mean[i] * covariance[i, j] * mean[j]
-    return speed2 > min_speed**2 and speed2**2 > sigmas**2 * blur
-
-
 @kernel
 def _label(
-    hypotheses: Hypotheses, roster: Roster, starting: Bools, stride: float, tuning: Confirmation
+    hypotheses: Hypotheses,
+    roster: Roster,
+    starting: Bools,
+    min_speed: float,
+    stride: float,
+    tuning: Movement,
 ) -> None:
-    """Pass each winner's id to the rest of its tree, and its having moved for good."""
-    tree = hypotheses.tree
+    """Pass each winner's id to the rest of its tree, and its journey so far."""
+    tree, traits = hypotheses.tree, hypotheses.traits
     for to, winner in enumerate(roster.estimates.winner):
-        row, traits, mean = winner, hypotheses.traits[winner], roster.estimates.mean[to]
-        proven = hypotheses.score[winner] > tuning.proven
-        gone = math.hypot(mean[0] - traits[START_X], mean[1] - traits[START_Y])
-        under_way = max(
-            traits[UNDER_WAY] + stride * (1.0 if starting[to] else -tuning.pausing), 0.0
-        )
-        moved = proven and min(gone, under_way) > traits[LEASH]
-        leashed = traits[LEASH] > 0 and not moved
+        row, mean, score = winner, roster.estimates.mean[to], hypotheses.score[winner]
+        slow = speed_of(mean) < min_speed
+        go_on(traits[winner], score, mean, starting[to], slow, stride, tuning)
         while row and tree[row - 1] == tree[winner]:
             row -= 1
         while row < len(tree) and tree[row] == tree[winner]:
             hypotheses.track[row] = roster.ids[to]
-            hypotheses.traits[row, LEASH] *= leashed
-            hypotheses.traits[row, UNDER_WAY] = under_way
-            if not proven:
-                hypotheses.traits[row, START_X], hypotheses.traits[row, START_Y] = mean[0], mean[1]
+            for trait in START_X, START_Y, LEASH, UNDER_WAY:
+                traits[row, trait] = traits[winner, trait]
             row += 1

@@ -45,7 +45,7 @@ class Model:
         self.timed = any(sensor.timing != "snapshot" for sensor in setup.sensor)
         self.output_period = self.settings.output_period or self.shortest_period
         self.frame_periods = [self._frame_period(sensor) for sensor in setup.sensor]
-        longest_period = max(sensor.period for sensor in setup.sensor)
+        self.longest_period = longest_period = max(sensor.period for sensor in setup.sensor)
         self.motion = motion_model(setup.tracker, longest_period, feeds, tuning.manoeuvres)
         # A round is the time in which every sensor scans.
         self.frames_a_round = round(longest_period * sum(1 / t for t in self.frame_periods))

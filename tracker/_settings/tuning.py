@@ -218,20 +218,6 @@ class Confirmation(NamedTuple):
     """Sigmas by which an id may move farther than its target could, as estimates are revised."""
     trusted: float = 0.9
     """The probability of its identity at which a track takes the id that goes with that."""
-    moving: float = 2.0
-    """Sigmas by which a new track's velocity must differ from none, against `min_speed`."""
-    leaving: float = 3.0
-    """The same once it has stood for a while. A fixed echo is tested again in every frame."""
-    stood: float = 30.0
-    """The score that makes a while: by then most moving targets have passed the harder test."""
-    travelled: float = 6.0
-    """Sigmas from where it was proven, at which a track has moved for good: no echo wobbles so."""
-    pace: float = 0.25
-    """Of `max_speed`: it must have moved for as long as that takes, unlike a hop between echoes."""
-    pausing: float = 0.25
-    """How fast that time is lost again while it stands. A target that wanders often seems to."""
-    proven: float = 15.0
-    """The score that proves it. Until then, a false alarm and a fixed echo may make a journey."""
     shadowed: float = -0.1
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
@@ -243,6 +229,29 @@ class Confirmation(NamedTuple):
     """Hypotheses less probable than this cannot move an estimate."""
     same_place: float = 6.0
     """Sigmas from the winner. Averaging in what lies farther would put the track on neither."""
+
+
+class Movement(NamedTuple):
+    """Telling targets from fixed echoes, given `min_speed`."""
+
+    starting: float = 2.0
+    """Sigmas by which a new track's velocity must differ from none."""
+    leaving: float = 3.0
+    """The same once it has stood for a while. A fixed echo is tested again in every frame."""
+    going_on: float = 1.5
+    """The same once it is on its way. Where targets manoeuvre, a velocity is never very sure."""
+    stood: float = 0.06
+    """The share of a journey whose loss makes a while: by then most targets show their speed."""
+    travelled: float = 6.0
+    """The leash, in sigmas of its first report: no echo wobbles so."""
+    on_its_way: float = 0.25
+    """The share of a journey that errors seldom explain, even lasting ones."""
+    pace: float = 0.25
+    """Of `max_speed`: a journey must last as long as that takes, unlike a hop between echoes."""
+    pausing: float = 0.25
+    """How fast that time is lost again while it stands. A target that wanders often seems to."""
+    proven: float = 15.0
+    """The score from which a journey counts. A false alarm and a fixed echo make a short one."""
 
 
 class DensityPrior(NamedTuple):
@@ -527,6 +536,7 @@ class Tuning(NamedTuple):
     pruning: Pruning = Pruning()
     merging: Merging = Merging()
     confirmation: Confirmation = Confirmation()
+    movement: Movement = Movement()
     density: DensityPrior = DensityPrior()
     clutter: ClutterPrior = ClutterPrior()
     births: BirthPrior = BirthPrior()

@@ -98,5 +98,5 @@ def _never_moved(record: Record, paths: Paths) -> Ints:
     sigma = tracks.sum(np.nan_to_num(record.sigma[paths.report])) / np.diff(tracks.start)
     travelled = np.linalg.norm(spans[0] + spans[1], axis=1) * np.sqrt(dims) / sigma
     fastest = np.maximum.reduceat(np.linalg.norm(paths.mean[:, dims:], axis=1), first)
-    moved = (fastest > model.settings.min_speed) & (travelled > model.tuning.confirmation.travelled)
+    moved = (fastest > model.settings.min_speed) & (travelled > model.tuning.movement.travelled)
     return paths.track[first[~moved]]
