@@ -1,5 +1,6 @@
 """The commands `scenarios`, `run` and `track`."""
 
+import gc
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -108,13 +109,15 @@ def _track_into(
     seed: int | None,
     skipped: "Skipped | None" = None,
 ) -> None:
-    from tracker._engine import Recorder, steps
+    from tracker._engine import Recorder, steps, warm_up
     from tracker._io import RunWriter
 
     announce_compilation()
     with unwinding_on_signals(), RunWriter(folder, setup.origin) as writer:
         recorder = Recorder(setup, reports, sink=writer)
         with progress_bar("Tracking") as advance:
+            warm_up()
+            gc.freeze()  # or the collector stalls a frame to go over the compiler's objects
             for step in steps(setup, reports, explain=False):
                 recorder.add(step)
                 advance(step.progress)

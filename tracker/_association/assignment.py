@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._multi._solve import Method, solve
+from assign._multi._solve import COLD, Method, solve
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.marginals import NOBODY, AssignmentProblem, probabilities, victims
 from tracker._association.prices import priced_probabilities
@@ -71,7 +71,11 @@ def associate(
     hopeful = hopes.nonzero()[0]
     tuples = np.empty((len(hopeful), 1 + len(sizes)), np.int32)
     tuples[:, 0], tuples[:, 1:] = trees.of[hopeful], reports.take(hopeful, axis=0)
-    solution = solve(tuples, -score[hopeful], solver)
+    start = COLD
+    if price is not None:
+        start = np.zeros(tuples.shape)
+        start[:, 1:] = np.append(price, 0.0)[numbered.take(hopeful, axis=0)]
+    solution = solve(tuples, -score[hopeful], solver, cell_price=start)
 
     problem, chosen = _decided(trees, numbered, score, sum(sizes), hopeful[solution.chosen])
     if price is None:

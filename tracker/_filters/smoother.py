@@ -156,7 +156,7 @@ def _cross(states: Mixtures, step: Transitions, out: Filtered, row: int) -> None
     """Σ w (F P + (F x − x̄⁻)(x − x̄)ᵀ) over the modes, with x and P as mixed for each."""
     for mode, weight in enumerate(states.weight[NOW]):
         before = load(states.mean[mode, MIXED]) - load(out.mean[row - 1])
-        for i in range(len(step.mean)):
+        for i in range(len(step.mean) if weight else 0):
             after = states.mean[mode, NOW, i] - out.predicted_mean[row, i]
             part = times(step.transposed[mode, :, i], states.covariance[mode, MIXED])
             store(out.cross[row, i], load(out.cross[row, i]) + weight * (part + after * before))
@@ -195,7 +195,7 @@ def _follow(
             if dt != last_dt:
                 set_transitions(motion, dt, step)
                 last_dt = dt
-            mix(states, NOW, motion, dt, step, 0.0, states, MIXED)
+            mix(states, NOW, motion, dt, step, follower.tuning.dormant_on_trails, states, MIXED)
             move(states, MIXED, motion, dt, step, NOW)
         if smoothing:
             collapse(states, NOW, out.predicted_mean[row], out.predicted_covariance[row])

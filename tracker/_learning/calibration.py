@@ -102,7 +102,7 @@ class Calibration(NamedTuple):
             free.nonzero()[0],
             np.maximum(self.values, lowest),
             lambda values: follower(values).follow(trails).log_density,
-            tuning.worthwhile,
+            tuning,
         )
         settled = self.remembered > tuning.memory / 2 and gain < tuning.settled
         rest = min(2 * self.rest + tuning.memory, tuning.longest_rest) if settled else 0
@@ -114,15 +114,19 @@ def _climb(
     free: Ints,
     values: Floats,
     log_density: Callable[[Floats], Floats],
-    worthwhile: float,
+    tuning: Calibrating,
 ) -> tuple[Floats, float]:
     """Towards the likeliest values of the free parameters. Also returns the gain."""
-    here, nudges = log_density(values), PROBE * np.eye(len(values))[free]
+    here = log_density(values)
     first = here.sum() - parameters.cost(values)
     for _ in range(MOST_STEPS):
-        slopes = (np.array(side_by_side(log_density, list(values + nudges))) - here) / PROBE
+        nudged = list(values + PROBE * np.eye(len(values))[free])
+        slopes = (
+            np.reshape(side_by_side(log_density, nudged), (len(free), len(here))) - here
+        ) / PROBE
         step = np.zeros(len(values))
         step[free] = _newton(parameters, free, values, slopes.clip(-STEEPEST, STEEPEST))
+        free = free[np.abs(slopes.sum(axis=1)) + np.square(slopes).sum(axis=1) > tuning.telling]
         start, before = values, here.sum() - parameters.cost(values)
         # Far from the peak the curvature is overrated, so longer steps are tried while they gain.
         best, length = before, 1.0
@@ -139,7 +143,7 @@ def _climb(
                 length /= 4
             else:
                 break
-        if best < before + worthwhile:
+        if best < before + tuning.worthwhile:
             break
     return values, best - first
 

@@ -28,6 +28,9 @@ _SPREAD = np.array(
         for axes in range(5)
     ]
 )
+# Most cells have few points.
+_LOG_GAMMA = np.array([math.inf, *(math.lgamma(halves / 2) for halves in range(1, 128))])
+_FALLING = 0.7 ** np.arange(DEEPEST)
 
 
 class _Trees(NamedTuple):
@@ -82,13 +85,18 @@ def _encode(points: Floats, box: Floats, codes: Ints) -> None:
 
 
 @inline
-def _lean(left: float, right: float, odds: float) -> float:
+def _log_gamma(halves: int) -> float:
+    return _LOG_GAMMA[halves] if halves < len(_LOG_GAMMA) else math.lgamma(halves / 2)
+
+
+@inline
+def _lean(left: int, right: int, odds: float) -> float:
     """How far the left half's density exceeds its parent's, from −1 to 1."""
     if left == right:
         return 0.0
     # The Bayes factor of an unknown split, with Jeffreys' prior, against an even one.
     total = left + right
-    log_factor = math.lgamma(left + 0.5) + math.lgamma(right + 0.5) - math.lgamma(total + 1)
+    log_factor = _log_gamma(2 * left + 1) + _log_gamma(2 * right + 1) - _log_gamma(2 * total + 2)
     log_factor += total * math.log(2) - math.log(math.pi)
     return (left - right) / (total + 1) / (1 + math.exp(-log_factor) / odds)
 
@@ -110,7 +118,7 @@ def _grow(
                     right = own[middle] >> (depth - 1 - level) & 1
                     low, high = (low, middle) if right else (middle + 1, high)
                 # The odds fall with depth, and rise below a lean.
-                odds = uneven_odds * 0.7**level + nodes[node, 3] ** 2
+                odds = uneven_odds * _FALLING[level] + nodes[node, 3] ** 2
                 lean = _lean(low - first, last - low, odds)
                 trees.child[which, node] = count
                 for begin, end, side in ((first, low, lean), (low, last, -lean)):

@@ -16,7 +16,8 @@ from tracker._models.sensors import SPELLS
 from tracker._settings.tuning import MissPrior
 
 LONGEST = 400
-ITERATIONS = 20
+# They end once the share of spells changes by no more than this.
+ITERATIONS, SETTLED = 20, 0.02
 _ENDINGS = 1 / (1 + np.array(SPELLS))
 
 
@@ -77,7 +78,9 @@ class Misses(NamedTuple):
             totals = parts.sum(axis=0) + lasting.sum(axis=0) + self.assumed
             looks = parts[:, 0] @ (lengths[:, 0] + 1) + tuning.detections / self.told
             found = parts[:, 0].sum() + tuning.detections
-            shares, endings[0] = totals / totals.sum(), min(found / looks, surest)
+            before, shares, endings[0] = shares, totals / totals.sum(), min(found / looks, surest)
+            if abs(shares[0] - before[0]) < SETTLED * (1 - shares[0]):
+                break
         return self._replace(detection=float(endings[0]), hiding=shares[1:], fresh=0)
 
 

@@ -105,6 +105,8 @@ class Filtering(NamedTuple):
     """How much wider an outlier's error is. Wider still, it could not be told from clutter."""
     dormant: float = 1e-6
     """A mode of motion is not worked out below this probability, with its hypothesis's."""
+    dormant_on_trails: float = 1e-12
+    """Along known reports it is far lower, so that the likelihood stays smooth for fitting."""
     dormant_young: float = 0.03
     """Nor below this weight, in a hypothesis that is likelier false than true, as most are."""
     guess_widening: float = 10.0
@@ -422,6 +424,8 @@ class Calibrating(NamedTuple):
     """In one fit, since each costs a pass of the filter. With more, they take turns."""
     worthwhile: float = 4.0
     """The gain in log likelihood for which a fit takes another step."""
+    telling: float = 0.05
+    """The likelihood's slope and curvature below which a parameter is left out of further steps."""
     settled: float = 40.0
     """A fit that gains less than this changed nothing that matters, and the next can wait."""
     longest_rest: int = 16_000
@@ -478,6 +482,8 @@ class Pricing(NamedTuple):
     """In place of confirmation's, since boldness flatters a young track."""
     sharpness: int = 2
     """In place of confirmation's, to undo the square root that prices take."""
+    dormant_young: float = 0.2
+    """In place of filtering's, among ghosts. A crossing's velocity is too vague to show a turn."""
     final: float = 30.0
     """The score from which `2d` makes a track's pairings final. Prices eat up a ghost's score."""
     negligible: float = 9e-4
@@ -560,6 +566,9 @@ class Tuning(NamedTuple):
             pruning=pruning._replace(
                 surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest
             ),
+            filtering=self.filtering._replace(dormant_young=pricing.dormant_young)
+            if ghosts
+            else self.filtering,
             confirmation=self.confirmation._replace(
                 boldness=pricing.boldness, confirmed=pricing.confirmed, sharpness=pricing.sharpness
             ),
