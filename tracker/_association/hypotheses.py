@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tracker._association.traits import TRAITS
 from tracker._data.arrays import Bools, Floats, Indices, Ints
+from tracker._data.threads import PART, side_by_side
 from tracker._filters.imm import Mixtures, predict
 from tracker._models.motion import Motion
 from tracker._settings.tuning import Filtering
@@ -47,5 +48,9 @@ class Hypotheses(NamedTuple):
 
     def shrunk(self, rows: Ints) -> Hypotheses:
         """Only these rising rows. The states are moved up in place, which spoils the whole."""
-        columns = [column.take(rows, axis=0) for column in self[:-1]]
-        return Hypotheses._make([*columns, self.states.shrunk(rows)])
+
+        def shrink(column: Any) -> Any:
+            return column.shrunk(rows) if column is self.states else column.take(rows, axis=0)
+
+        shared = len(rows) > 2 * PART
+        return Hypotheses._make(side_by_side(shrink, self) if shared else map(shrink, self))

@@ -24,11 +24,15 @@ def survivors(
     spared, merit = np.zeros(len(probability), np.bool_), np.empty(len(probability))
     spared[near[problem.winner[problem.trees.of[near]] >= 0]] = True
     _weigh(problem, probability, existence, grace, spared, tuning, merit)
-    rows, room = merit.nonzero()[0], tuning.room + tuning.room_per_report * frame_size
+    rows, few = merit.nonzero()[0], min(frame_size, tuning.huge_frame)
+    room = tuning.room + tuning.room_per_report * few + tuning.room_beyond * (frame_size - few)
     if len(rows) <= room:
         return rows, False
-    room = max(room, int(np.isinf(merit).sum()))
-    return np.sort(rows[np.argsort(-merit[rows], kind="stable")[:room]]), True
+    merit = merit[rows]
+    first_out = np.partition(merit, -room - 1)[-room - 1]
+    kept, tied = merit > first_out, (merit == first_out).nonzero()[0]
+    kept[tied[: len(tied) if first_out == np.inf else room - np.count_nonzero(kept)]] = True
+    return rows[kept], True
 
 
 @kernel

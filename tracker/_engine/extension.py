@@ -158,6 +158,7 @@ class Extension:
             motion=state.motion,
             speed_variance=state.birth_model.speed_variance,
             fading=math.exp(-1 / (tuning.clutter.fit_rounds * state.frames_a_round(self.model))),
+            doubting=self.priced * tuning.attributes.swapped * self.attributes.wrong_name,
             travelled=tuning.movement.travelled,
         )
         return realise(

@@ -17,6 +17,7 @@ from tracker._association.traits import (
     START_X,
     START_Y,
     TRAITS,
+    TRUST,
     Attributes,
     absorb,
 )
@@ -46,6 +47,7 @@ class Growth(NamedTuple):
     motion: Motion
     speed_variance: Floats  # of a new target
     fading: float  # of a hypothesis's fit
+    doubting: float  # the trust in its name that it loses
     travelled: float  # a new target's leash, in sigmas
 
 
@@ -101,7 +103,7 @@ def _fill(
             birth = growth.births.start[keep[row] - len(branches.parent)]
             _begin(growth, birth, sensors, work.tuning.dormant_young, new, row)
         else:
-            _inherit(predicted, branches.parent[keep[row]], growth.fading, new, row)
+            _inherit(predicted, branches.parent[keep[row]], growth, new, row)
             if report < 0:
                 record[MISSED] += branches.covered[keep[row]] * growth.scans
                 continue
@@ -111,7 +113,7 @@ def _fill(
 
 
 @inline
-def _inherit(old: Hypotheses, parent: int, fading: float, new: Hypotheses, row: int) -> None:
+def _inherit(old: Hypotheses, parent: int, growth: Growth, new: Hypotheses, row: int) -> None:
     new.track[row], new.gaps[row, -1] = old.track[parent], -1
     for frame in range(old.gaps.shape[1]):
         new.gaps[row, frame] = old.gaps[parent, frame]
@@ -120,7 +122,9 @@ def _inherit(old: Hypotheses, parent: int, fading: float, new: Hypotheses, row: 
             new.records[row, sensor, field] = old.records[parent, sensor, field]
     for trait in range(TRAITS):
         new.traits[row, trait] = old.traits[parent, trait]
-    new.traits[row, FIT] = fading * old.traits[parent, FIT] + new.score[row] - old.score[parent]
+    gain = new.score[row] - old.score[parent]
+    new.traits[row, FIT] = growth.fading * old.traits[parent, FIT] + gain
+    new.traits[row, TRUST] *= 1 - growth.doubting
     copy_state(old.states, parent, new.states, row)
 
 

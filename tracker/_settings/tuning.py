@@ -179,7 +179,11 @@ class Pruning(NamedTuple):
     room: int = 20_000
     """Hypotheses in the window, so that a hopeless setup cannot stall a run."""
     room_per_report: int = 15
-    """And so many more for each report of a frame: about twice what large worlds use."""
+    """And so many more for each report of a frame: enough for the doubts of a run's opening."""
+    huge_frame: int = 10_000
+    """Reports, beyond which memory is dearer than those doubts."""
+    room_beyond: int = 4
+    """For each further report: a third more than large worlds use once they have settled."""
 
 
 class Merging(NamedTuple):
@@ -397,6 +401,8 @@ class AttributePrior(NamedTuple):
     """Reports."""
     wrong_name: float = 0.02
     """The share of identities that are wrong."""
+    swapped: float = 0.6
+    """Against that share, how often in a frame a track in a crowd passes to another target."""
     fewest_names: float = 20.0
     """So many identities are assumed to be in use, however few have been heard."""
     size_sigma: float = 0.1
