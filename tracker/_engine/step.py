@@ -19,6 +19,7 @@ from tracker._engine.warm_start import warm_start
 from tracker._engine.witness import testify
 from tracker._management.confirmation import confirm
 from tracker._management.estimates import estimate
+from tracker._management.handover import hand_over
 from tracker._models.model import Model
 
 
@@ -58,6 +59,10 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
     if before.frames < state.frames_a_round(model):
         tuning = tuning._replace(confirmed=tuning.at_first_sight)
     estimates = estimate(state.hypotheses, association, tuning)
+    if model.may_have_witnesses and not state.lines_cross:
+        hand_over(
+            state.hypotheses, estimates, state.sensors.origin[model.gives_lines][0], model.tuning
+        )
     ledger, roster, assignments = confirm(
         model,
         state.hypotheses,

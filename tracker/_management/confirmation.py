@@ -156,10 +156,12 @@ def _judge(
             )
             roster.real[to] = known and existence > tuning.confirmed
             roster.real[to] &= traits[SUPPORT] > tuning.shadowed
-        fast = is_moving(traits, mean, estimates.covariance[to], min_speed, movement)
+        score, covariance = hypotheses.score[row], estimates.covariance[to]
+        fast = is_moving(traits, score, mean, covariance, min_speed, movement)
         doubtful = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0)
         unseen, chance = _unseen(hypotheses.records[row], sensors)
-        lost = chance < tuning.hidden and estimates.sigma[to] > tuning.vague * traits[BLUR]
+        vague = estimates.sigma[to] > tuning.vague * traits[BLUR]
+        lost = (chance < tuning.hidden and vague) or traits[SUPPORT] < tuning.eclipsed
         starting[to] = traits[LEASH] > 0 and fast and existence > 0.5 and unseen < tuning.coasting
         roster.shown[to] = roster.real[to] and (starting[to] or not doubtful) and not lost
         total = 0.0

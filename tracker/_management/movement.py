@@ -27,12 +27,11 @@ def _gone(traits: Floats, mean: Floats) -> float:
 
 @inline
 def is_moving(
-    traits: Floats, mean: Floats, covariance: Floats, least: float, tuning: Movement
+    traits: Floats, score: float, mean: Floats, covariance: Floats, least: float, tuning: Movement
 ) -> bool:
     """The velocity must differ from none by more, the less else speaks for it."""
-    sigmas = (
-        tuning.starting if traits[UNDER_WAY] > -tuning.stood * traits[LEASH] else tuning.leaving
-    )
+    fresh = score > tuning.proven and traits[UNDER_WAY] > -tuning.stood * traits[LEASH]
+    sigmas = tuning.starting if fresh else tuning.leaving
     if min(_gone(traits, mean), traits[UNDER_WAY]) > tuning.on_its_way * traits[LEASH]:
         sigmas = tuning.going_on
     speed, blur = speed_of(mean), 0.0

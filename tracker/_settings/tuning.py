@@ -58,10 +58,14 @@ class Witnesses(NamedTuple):
     """The probability from which a line steers a track. One of the shore's would lead it off."""
     vouched: float = 0.5
     """And the support that the track must have: the camera has had it in view for a while."""
-    extent: float = 0.2
+    extent: float = 0.25
     """Of its range: how far from a target's track its other parts may lie."""
     echo_fit: float = 25.0
     """The fit from which a track behind another is a target: echoes come and go."""
+    heir_fit: float = 25.0
+    """The fit from which another part of a target may take over its id."""
+    fading: float = 0.8
+    """It does so once the fit of the part that has the id falls below this share of its own."""
     rounds: float = 3.0
     """A track's support is the mean over about so many, as long as it takes to confirm one."""
     unseen: float = 0.05
@@ -227,6 +231,8 @@ class Confirmation(NamedTuple):
     shadowed: float = -0.1
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
+    eclipsed: float = -0.4
+    """The same for a confirmed track: it has long been a part of another, with no line of its own."""
     boldness: float = 0.0
     """The doubt about a track is raised to a power: 1, and so much for each of its reports."""
     sharpness: int = 1
@@ -243,7 +249,7 @@ class Movement(NamedTuple):
     starting: float = 2.0
     """Sigmas by which a new track's velocity must differ from none."""
     leaving: float = 3.0
-    """The same once it has stood for a while. A fixed echo is tested again in every frame."""
+    """The same until it is proven, and once it has stood: a fixed echo is tested in every frame."""
     going_on: float = 1.5
     """The same once it is on its way. Where targets manoeuvre, a velocity is never very sure."""
     stood: float = 0.06
