@@ -98,6 +98,7 @@ class Detector:
         geometry, count = self.geometry, len(noise)
         wild = random.random(count) < self.flaw.outlier_share
         noise = noise * np.where(wild, self.flaw.outlier_size, 1.0)[:, None] + looks.lasting_error
+        noise[:, np.array(geometry.columns) == "y"] *= self.flaw.stretch_y
         stated = random.choice(self.extra.sigmas or (np.nan,), count)
         sigma = stated[:, None] if self.extra.sigmas else geometry.sigma
         exact = geometry.measure(looks.point, geometry.position(looks.true_time), looks.velocity)

@@ -66,6 +66,8 @@ class Flaw(SensorTable):
     outlier_share: Share = 0.0
     outlier_size: Multiple = 10.0
     """An outlier's noise, in sigmas."""
+    stretch_y: Multiple = 1.0
+    """The factor on a position sensor's errors along y, as under a camera's perspective."""
     bias_position: Point | None = None
     bias_range: Number = 0.0
 

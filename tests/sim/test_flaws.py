@@ -83,6 +83,10 @@ def test_outliers_have_their_share_and_size():
     assert wild.std() == pytest.approx(1000, rel=0.05)
 
 
+def test_errors_are_stretched_along_y():
+    assert errors(watch({"stretch_y": 3})).std(axis=0) == pytest.approx([10, 30], rel=0.03)
+
+
 def test_offsets_shift_positions_and_ranges():
     shift = errors(watch({"bias_position": (50, -20)})).mean(axis=0)
     np.testing.assert_allclose(shift, [50, -20], atol=0.3)

@@ -94,22 +94,14 @@ def confirm(
     starting, movement = np.empty(count, np.bool_), model.tuning.movement
     _judge(hypotheses, sensors, time, settings.min_speed, tuning, movement, roster, speed, starting)
     if model.has_radar and len(suspects := starting.nonzero()[0]):
-        echoes = suspects[
-            echoing(estimates, suspects, real.nonzero()[0], sensors, model.tuning.echoes)
-        ]
-        shown[echoes] = starting[echoes] = False
+        found = echoing(estimates, suspects, real.nonzero()[0], sensors, model.tuning.echoes)
+        shown[suspects[found]] = starting[suspects[found]] = False
 
     numbers = [scan.batch.number for scan in window]
     held = number_through(hypotheses.reports.take(winners, axis=0), list(map(len, numbers)))
     places = estimates.mean[:, : model.dimensions].copy()
-    now = Sightings(
-        ids,
-        np.zeros(count) + time,
-        places,
-        tuning.leap * estimates.sigma,
-        np.maximum(speed, settings.max_speed),
-        names,
-    )
+    blur, speed = tuning.leap * estimates.sigma, np.maximum(speed, settings.max_speed)
+    now = Sightings(ids, np.zeros(count) + time, places, blur, speed, names)
     ledger, ids[:] = ledger.name(now, shown, held)
     ledger = ledger.sighting(now.take(shown.nonzero()[0]), oldest=time - model.lifetime)
     ledger, released = ledger.release(roster.trees, ids, new=ids > issued)
@@ -140,34 +132,48 @@ def _judge(
     """
     estimates = roster.estimates
     for to, row in enumerate(estimates.winner):
-        traits, existence, mean = (
+        traits, mean, covariance = (
             hypotheses.traits[row],
-            estimates.existence[to],
             estimates.mean[to],
+            estimates.covariance[to],
         )
         roster.identities[to] = traits[NAME] * (traits[TRUST] > tuning.trusted)
-        if roster.ids[to]:
-            held = existence > tuning.held and _is_held(hypotheses.records[row], sensors, time)
-            roster.real[to] = existence > tuning.shown * (hypotheses.existence[row] if held else 1)
-        else:
-            # A named target is shown however vague its place, for it is known to be there.
-            known = roster.identities[to] > 0 or _located(
-                sensors, mean, estimates.sigma[to], tuning
-            )
-            roster.real[to] = known and existence > tuning.confirmed
-            roster.real[to] &= traits[SUPPORT] > tuning.shadowed
-        score, covariance = hypotheses.score[row], estimates.covariance[to]
-        fast = is_moving(traits, score, mean, covariance, min_speed, movement)
-        doubtful = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0)
+        roster.real[to] = _is_real(hypotheses, roster, to, sensors, time, tuning)
+
         unseen, chance = _unseen(hypotheses.records[row], sensors)
-        vague = estimates.sigma[to] > tuning.vague * traits[BLUR]
-        lost = (chance < tuning.hidden and vague) or traits[SUPPORT] < tuning.eclipsed
-        starting[to] = traits[LEASH] > 0 and fast and existence > 0.5 and unseen < tuning.coasting
-        roster.shown[to] = roster.real[to] and (starting[to] or not doubtful) and not lost
+        moves = is_moving(traits, hypotheses.score[row], mean, covariance, min_speed, movement)
+        seen = estimates.existence[to] > 0.5 and unseen < tuning.coasting
+        starting[to] = traits[LEASH] > 0 and moves and seen
+        fixed = traits[LEASH] > 0 and (min_speed > 0 or traits[SUPPORT] < 0) and not starting[to]
+        lost = chance < tuning.hidden and estimates.sigma[to] > tuning.vague * traits[BLUR]
+        eclipsed = traits[SUPPORT] < tuning.eclipsed
+        roster.shown[to] = roster.real[to] and not (fixed or lost or eclipsed)
+
         total = 0.0
         for i in range(len(mean) // 2, len(mean)):
             total += abs(mean[i])
         speed[to] = total
+
+
+@inline
+def _is_real(
+    hypotheses: Hypotheses,
+    roster: Roster,
+    to: int,
+    sensors: Sensors,
+    time: float,
+    tuning: Confirmation,
+) -> bool:
+    estimates = roster.estimates
+    row, existence = estimates.winner[to], estimates.existence[to]
+    if roster.ids[to]:
+        held = existence > tuning.held and _is_held(hypotheses.records[row], sensors, time)
+        return existence > tuning.shown * (hypotheses.existence[row] if held else 1)
+    # A named target is shown however vague its place, for it is known to be there.
+    named = roster.identities[to] > 0
+    known = named or _located(sensors, estimates.mean[to], estimates.sigma[to], tuning)
+    vouched = hypotheses.traits[row, SUPPORT] > tuning.shadowed
+    return known and vouched and existence > tuning.confirmed
 
 
 @inline

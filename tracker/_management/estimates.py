@@ -55,7 +55,13 @@ def estimate(hypotheses: Hypotheses, association: Association, tuning: Confirmat
     count, trees = len(winner), Index.of(hypotheses.tree[winner])
     moments = np.zeros((count, size)), np.zeros((count, size, size))
     out = Estimates(winner, *moments, np.zeros(count), np.zeros(count), trees)
-    scratch = *np.zeros((2, count)), np.empty((count, size)), np.empty(size), np.empty((size, size))
+    scratch = (
+        np.zeros(count),
+        np.zeros(count),
+        np.empty((count, size)),
+        np.empty(size),
+        np.empty((size, size)),
+    )
     _average(hypotheses, association, tuning, *scratch, out)
     return out
 

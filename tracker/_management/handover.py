@@ -23,11 +23,8 @@ def hand_over(hypotheses: Hypotheses, estimates: Estimates, origin: Floats, tuni
         whole = np.where(track[rows] > 0, apart, np.inf).argmin()
         near = apart[whole] < tuning.witnesses.extent * np.linalg.norm(places[part] - origin)
         heir, holder = rows[part], rows[whole]
-        if (
-            near
-            and track[holder]
-            and traits[holder, FIT] < tuning.witnesses.fading * traits[heir, FIT]
-        ):
+        fading = traits[holder, FIT] < tuning.witnesses.fading * traits[heir, FIT]
+        if near and fading and track[holder]:
             track[[heir, holder]] = track[[holder, heir]]
             for trait in SUPPORT, LEASH:
                 one, other = traits[[heir, holder], trait]

@@ -30,9 +30,10 @@ def is_moving(
     traits: Floats, score: float, mean: Floats, covariance: Floats, least: float, tuning: Movement
 ) -> bool:
     """The velocity must differ from none by more, the less else speaks for it."""
-    fresh = score > tuning.proven and traits[UNDER_WAY] > -tuning.stood * traits[LEASH]
-    sigmas = tuning.starting if fresh else tuning.leaving
-    if min(_gone(traits, mean), traits[UNDER_WAY]) > tuning.on_its_way * traits[LEASH]:
+    gone, leash = _gone(traits, mean), traits[LEASH]
+    stood = traits[UNDER_WAY] < -tuning.stood * leash and gone < leash
+    sigmas = tuning.leaving if stood or score < tuning.proven else tuning.starting
+    if min(gone, traits[UNDER_WAY]) > tuning.on_its_way * leash:
         sigmas = tuning.going_on
     speed, blur = speed_of(mean), 0.0
     for i in range(dimensions(mean), len(mean)):

@@ -232,7 +232,7 @@ class Confirmation(NamedTuple):
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
     eclipsed: float = -0.4
-    """The same for a confirmed track: it has long been a part of another, with no line of its own."""
+    """The same for a confirmed track: it has long seemed a part of another, with no line."""
     boldness: float = 0.0
     """The doubt about a track is raised to a power: 1, and so much for each of its reports."""
     sharpness: int = 1

@@ -22,6 +22,7 @@ _HELP = {
     "output_period": ("s", "The time between the blocks of tracks.csv."),
     "estimate_bias": ("", "Whether to learn each sensor's bearing offset."),
     "min_speed": ("m/s", "What has never moved this fast is not shown."),
+    "occlusion": ("", "How often a target that was just detected then hides for a spell."),
     "use_identity": ("", "Whether the names in the reports help to link them."),
     "learn": ("", "Whether noise and detection probability are learned, or believed as told."),
     "solver": ("", "lagrangian is Poore's relaxation; auto picks a method for each cluster."),

@@ -55,6 +55,11 @@ def test_the_grid_finds_every_report_in_a_gate(seed, kind, count):
     expected = np.argwhere((error**2 / variance).sum(axis=2) <= TUNING.gating.gate)
     assert sorted(np.column_stack(found[:2]).tolist()) == expected.tolist()
 
+    least = found.density.max(initial=1.0) * 10 ** rng.uniform(-5, 0.5, 10)
+    narrowed, _ = gates.pairings(states, np.arange(10), model.sensors, work, least)
+    useful = np.column_stack(found[:2])[found.density > least[found.hypothesis]]
+    assert sorted(np.column_stack(narrowed[:2]).tolist()) == sorted(useful.tolist())
+
 
 @seeded
 @given(seeds, st.integers(1, 3))

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from sim import Scenario, load_scenario, score, simulate
-from tracker._engine import track
+from tracker._engine import steps, track
 from tracker._settings.tuning import TUNING
 
 SQUARE = {"x": [-4000, 4000], "y": [-4000, 4000]}
@@ -98,12 +98,44 @@ def test_fixed_echoes_make_no_tracks_given_min_speed():
     assert live["idf1"] > 0.93 and count(outcome.history) == 10
 
 
-def test_a_ship_s_repeated_echoes_make_no_lasting_tracks():
+@pytest.mark.parametrize(("share", "min_speed"), [(0.6, 0.0), (0.9, 3.0)])
+def test_a_ship_s_repeated_echoes_make_no_lasting_tracks(share, min_speed):
     ship = {"name": "T", "waypoints": [[0, -1500, -2500], [200, 1500, -2500]]}
-    scenario = made(RADAR, count=0, duration=200, target=[ship], flaw=[{"echo_share": 0.6}])
-    tracks = run(scenario)[2].tracks
-    *echoes, ship = np.sort(np.bincount(tracks.name[tracks.time > 100]))
-    assert ship == 50 and sum(echoes) <= 12
+    scenario = made(RADAR, count=0, duration=200, target=[ship], flaw=[{"echo_share": share}])
+    tracks = run(scenario, min_speed=min_speed)[2].tracks
+    *echoes, ship = np.sort(np.bincount(tracks.name[tracks.time > 40]))
+    assert ship == 80 and sum(echoes) <= 5
+
+
+def test_a_ship_behind_another_is_no_echo_if_it_goes_its_own_way():
+    near = {"name": "A", "waypoints": [[0, 0, -3000], [40, 0, -2600]]}
+    far = {"name": "B", "waypoints": [[0, 0, -600], [40, 0, -1000]]}
+    live = run(made(RADAR, count=0, duration=40, target=[near, far]))[0]
+    assert live["missed"] < 0.15
+
+
+def test_a_slow_boat_does_not_blink():
+    boat = {"name": "T", "waypoints": [[0, 0, 0], [150, 225, 0]]}
+    sensor = PLOTS | {"sigma": 3, "period": 1, "false_alarms": 0.5}
+    told = {"max_speed": 4, "min_speed": 0.5, "process_noise": 0.1, "learn": False}
+    tracks = run(made(sensor, count=0, duration=150, target=[boat], tracker=told))[2].tracks
+    assert count(tracks) == 1 and set(range(25, 151)) <= set(tracks.time)
+
+
+def test_a_told_occlusion_holds_a_track_through_its_first_spell():
+    scenario = made(PLOTS | {"sigma": 60, "false_alarms": 1}, count=2, duration=80)
+    world = simulate(scenario, 0)
+    hidden = (world.reports.time > 40) & (world.reports.time < 52) & (world.sources != "")
+    told = scenario.setup.tracker.model_copy(update={"occlusion": 0.3})
+    setups = scenario.setup, scenario.setup.model_copy(update={"tracker": told})
+    shown = [sum(track(each, world.reports.take(~hidden)).tracks.time == 46) for each in setups]
+    assert shown == [0, 2]
+
+
+def test_each_axis_s_noise_is_learned():
+    scenario = made(PLOTS, flaw=[{"stretch_y": 3}])
+    *_, last = steps(scenario.setup, simulate(scenario, 0).reports, explain=False)
+    assert np.sqrt(last.knowledge.sensors.variance[0, :2]) == pytest.approx([30, 90], rel=0.15)
 
 
 def test_a_target_that_stops_and_leaves_keeps_its_id():
@@ -240,4 +272,4 @@ def test_ghosts_do_not_lock_on():
 
 def test_the_harbour_is_tracked():
     live, history, _ = run(load_scenario("harbour", ["duration=80"]))
-    assert live["idf1"] > 0.75 and history["idf1"] > 0.8
+    assert live["idf1"] > 0.8 and live["false"] < 0.05 and history["idf1"] > 0.8
