@@ -8,6 +8,7 @@ the likelihood of the reports.
 import math
 from collections.abc import Callable, Iterator
 from functools import partial
+from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
@@ -92,7 +93,9 @@ def refine(draft: Draft, reports: Reports, progress: Callable[[float], None]) ->
             best = tried[0]
     best = standing or best
     # Joins and ids go by `max_speed`, of which the likelihood knows nothing.
-    final = _taught(best) if standing else _quickened(_taught(best), best.speeds)
+    final = (
+        _taught(best) if standing else _slowed(_quickened(_taught(best), best.speeds), best.speeds)
+    )
     draft.data, draft.reasons = final.data, final.reasons
     draft.unknown += _doubts(best)
 
@@ -170,7 +173,7 @@ def _taught(trial: Trial) -> Draft:
             draft.revise(("sensor", index, "period"), rounded(period), _FITTED)
     arrivals = min(learned.birth_model.arrivals.rate, limit.MAX_SCAN_REPORTS)
     draft.revise(("tracker", "new_targets"), rounded(arrivals), _FITTED)
-    noise = min(learned.motion.process_noise[0], limit.MAX_LENGTH)
+    noise = min(geometric_mean(learned.motion.process_noise[:2]), limit.MAX_LENGTH)
     draft.revise(("tracker", "process_noise"), rounded(noise), _FITTED)
     return draft
 
@@ -179,6 +182,17 @@ def _quickened(draft: Draft, speeds: Floats) -> Draft:
     fastest = min(1.3 * float(np.quantile(speeds, 0.99)), limit.MAX_LENGTH) if len(speeds) else 0.0
     if fastest > draft.data["tracker"]["max_speed"]:
         draft.revise(_SPEED, rounded(fastest), "above the fastest tracks")
+    return draft
+
+
+def _slowed(draft: Draft, speeds: Floats) -> Draft:
+    """A trial at a far higher speed may have won by its process noise alone."""
+    fastest = 1.3 * speeds.max(initial=0.0)
+    if (
+        draft.reasons.get(_SPEED) == _LIKELIEST
+        and 0 < 2 * fastest < draft.data["tracker"]["max_speed"]
+    ):
+        draft.revise(_SPEED, rounded(max(fastest, limit.MIN_SCALE)), "above the fastest tracks")
     return draft
 
 

@@ -112,15 +112,12 @@ def fitted_motion(model: Model, values: Floats) -> Motion:
     first[STILL] *= factor[STILL_FIRST]
     dwell *= np.where(told.moving, factor[DWELL], factor[STILL_DWELL])
     level = float(factor[PROCESS_NOISE] * model.settings.process_noise)
+    leaning = float(factor[NORTHWARD_NOISE]) ** 0.5
     return told._replace(
         noise=noise,
         diffusion=told.diffusion * factor[DIFFUSION],
         dwell=dwell,
         share=share / share.sum(),
         first=first / first.sum(),
-        process_noise=(
-            level,
-            level * float(factor[NORTHWARD_NOISE]),
-            level * float(factor[VERTICAL_NOISE]),
-        ),
+        process_noise=(level / leaning, level * leaning, level * float(factor[VERTICAL_NOISE])),
     )

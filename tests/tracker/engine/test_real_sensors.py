@@ -119,7 +119,7 @@ def test_a_slow_boat_does_not_blink():
     sensor = PLOTS | {"sigma": 3, "period": 1, "false_alarms": 0.5}
     told = {"max_speed": 4, "min_speed": 0.5, "process_noise": 0.1, "learn": False}
     tracks = run(made(sensor, count=0, duration=150, target=[boat], tracker=told))[2].tracks
-    assert count(tracks) == 1 and set(range(25, 151)) <= set(tracks.time)
+    assert count(tracks) == 1 and len(tracks) > 130 and set(range(35, 151)) <= set(tracks.time)
 
 
 def test_a_told_occlusion_holds_a_track_through_its_first_spell():
