@@ -29,17 +29,18 @@ def least_noise(
     compared, size = follower.follow(trails, left_out=sensor), model.sensors.size[sensor]
     own = trails.batch.sensor == sensor
     residual, vagueness = compared.residual[own, :size], compared.variance[own, :size]
-    told, least = model.sensors.variance[sensor, :size], []
-    for column in range(size):
-        picked = vagueness[:, column] < VAGUE * follower.sensors.variance[sensor, column]
+    entry, told = parameters.noise[sensor, :size], model.sensors.variance[sensor, :size]
+    telling = vagueness < VAGUE * follower.sensors.variance[sensor, :size]
+    entries, least = np.unique(entry), []
+    for each in entries:
+        picked = telling & (entry == each)
         stride = 1 + int(picked.sum()) // MOST_REPORTS
-        squares = (residual**2 / told)[picked, column][::stride]
-        variance = (vagueness.clip(0) / told)[picked, column][::stride]
-        variance = variance + np.exp(2 * _FACTORS)[:, None]
+        squares = (residual**2 / told)[picked][::stride]
+        variance = (vagueness.clip(0) / told)[picked][::stride] + np.exp(2 * _FACTORS)[:, None]
         wide = OUTLIERS * np.exp(-squares / variance / 2 / OUTLIER_VARIANCE) / OUTLIER_VARIANCE**0.5
         density = ((1 - OUTLIERS) * np.exp(-squares / variance / 2) + wide) / np.sqrt(variance)
         likelihood = np.log(density + 1e-12).sum(axis=1)
         possible = _FACTORS[likelihood > likelihood.max() - RULED_OUT]
         # It is taken to be more exact than told only as far as the others confirm that.
         least.append(min(max(possible[0], min(possible[-1], 0.0)), MOST_WIDENING))
-    return parameters.noise[sensor, :size], np.array(least)
+    return entries, np.array(least)

@@ -8,9 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.quantities import QUANTITIES, Y
 from tracker._models.model import Model
 from tracker._models.motion import LEFT, ROUGH, STILL, Motion
-from tracker._models.sensors import FREE, Sensors
+from tracker._models.sensors import FREE, SNAPSHOT, Sensors
 
 (
     PROCESS_NOISE,
@@ -33,6 +34,7 @@ class Parameters(NamedTuple):
     """The layout of the vector. Its last entry stays 0, for whatever is not learned."""
 
     noise: Ints  # (sensors, m): the entry for each quantity's sigma
+    stretch: Ints  # (sensors,): of its sigma along y, against that along x
     outliers: Ints  # (sensors,)
     offset: Ints  # (sensors, m): in sigmas of the setup
     sensor: Ints  # (P,): whose figure each is, or −1
@@ -48,7 +50,10 @@ class Parameters(NamedTuple):
         rows[PROCESS_NOISE] = -1, tuning.process_sigma, False, tuning.calmest, FARTHEST
         rows[DIFFUSION] = -1, 2 * tuning.motion_sigma, False, -FARTHEST, FARTHEST
         rows[NORTHWARD_NOISE] = -1, tuning.usual_anisotropy, True, tuning.calmest, FARTHEST
+        # Only a picture has a perspective. Elsewhere a few targets on one course would mislead.
+        pictures = (sensors.column[:, Y] >= 0) & (sensors.timing == SNAPSHOT)
         fixed = {
+            NORTHWARD_NOISE: not pictures.all(),
             VERTICAL_NOISE: model.dimensions == 2,
             TURNING_SHARE: len(model.motion.share) <= LEFT,
             ROUGH_NOISE: model.wary,
@@ -62,20 +67,25 @@ class Parameters(NamedTuple):
             return len(rows) - 1
 
         noise, offset = np.full((2, *sensors.quantity.shape), -1)
-        outliers = np.full(len(sensors.size), -1)
+        stretch, outliers = np.full((2, len(sensors.size)), -1)
         for sensor, size in enumerate(sensors.size if model.settings.learn else ()):
             finest = tuning.finest if len(sensors.size) == 1 else tuning.finest_together
             finest = tuning.finest_feed if sensors.timing[sensor] == FREE else finest
-            for column in range(size):
-                prior = tuning.usual_misjudgement, True, finest, FARTHEST
-                noise[sensor, column] = entry(sensor, *prior)
+            keys = np.array(
+                [QUANTITIES[each].sigma_key for each in sensors.quantity[sensor, :size]]
+            )
+            for key in dict.fromkeys(keys):
+                place = entry(sensor, tuning.usual_misjudgement, True, finest, FARTHEST)
+                noise[sensor, :size][keys == key] = place
+            if pictures[sensor]:
+                stretch[sensor] = entry(sensor, tuning.usual_misjudgement, True, finest, -finest)
             most = np.log(0.2 / tuning.outliers)
             if not model.wary:
                 outliers[sensor] = entry(sensor, tuning.motion_sigma, False, tuning.calmest, most)
         for sensor, column in np.argwhere(model.unknown_offsets):
             offset[sensor, column] = entry(sensor, tuning.usual_offset, True, -np.inf, np.inf)
         entry(-1, 0.0, False, 0.0, 0.0)
-        return cls(noise, outliers, offset, *map(np.array, zip(*rows, strict=True)))
+        return cls(noise, stretch, outliers, offset, *map(np.array, zip(*rows, strict=True)))
 
     def cost(self, values: Floats) -> float:
         """−ln of the prior."""
@@ -91,8 +101,10 @@ class Parameters(NamedTuple):
         """The sensors, with the noise and the offsets that these values mean."""
         told, factor = model.sensors.variance, np.exp(values[self.noise])
         outliers = model.tuning.calibration.outliers * model.settings.learn
+        variance = told * factor**2
+        variance[:, :2] *= np.exp(values[self.stretch, None] * [-1, 1])
         return sensors._replace(
-            variance=told * factor**2,
+            variance=variance,
             sigma_factor=factor[:, 0].copy(),
             outliers=outliers * np.exp(values[self.outliers]),
             offset=values[self.offset] * np.sqrt(told),

@@ -498,10 +498,10 @@ class Pricing(NamedTuple):
     """In place of filtering's, among ghosts. A crossing's velocity is too vague to show a turn."""
     final: float = 30.0
     """The score from which `2d` makes a track's pairings final. Prices eat up a ghost's score."""
-    negligible: float = 9e-4
+    negligible: float = 6e-4
     """In place of pruning's, in a crowd."""
-    negligible_among_ghosts: float = 1.8e-3
-    """It holds the true tracks among forty targets' ghosts; thrice as much does not."""
+    negligible_among_ghosts: float = 1e-3
+    """It holds the true tracks among forty targets' ghosts. Twice as much loses some."""
     usual_birth: float = 40.0
     """In place of pruning's, as a multiple of those."""
     boldness: float = 0.2
