@@ -31,7 +31,7 @@ from tracker._management.movement import go_on, is_moving, speed_of
 from tracker._management.sightings import Sightings
 from tracker._models.detection import MISSED, SEEN
 from tracker._models.model import Model
-from tracker._models.sensors import Sensors
+from tracker._models.sensors import FREE, Sensors
 from tracker._settings.tuning import Confirmation, Movement
 
 
@@ -193,6 +193,7 @@ def _unseen(records: Floats, sensors: Sensors) -> tuple[float, float]:
     for sensor, record in enumerate(records):
         if sensors.quantity[sensor, 0] != BEARING and record[SEEN] > latest:
             latest, missed, detection = record[SEEN], record[MISSED], sensors.detection[sensor]
+            missed *= sensors.timing[sensor] != FREE  # whose targets pause as they like
     return missed, (1 - detection) ** missed
 
 
