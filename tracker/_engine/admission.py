@@ -37,7 +37,9 @@ def attend(model: Model, state: State, scan: Scan) -> tuple[State, WindowFrame]:
     moved = sensors.origin is not state.sensors.origin
     widened = moved or counts.clutter.intensity.box is not box
     crossing = state.lines_cross
-    if widened or not state.frames:
+    # Sensors that are carried together move in every frame, and once a radar's is soon enough.
+    newly_heard = state.watch[sensor].heard == -math.inf
+    if newly_heard or (moved and not model.gives_lines[sensor]):
         crossing = model.lines_cross(sensors.origin, [each.heard > -math.inf for each in watches])
     state = state._replace(
         time=time,

@@ -1,5 +1,7 @@
 """Handing each step's tracks to the parts that learn from them."""
 
+import math
+
 import numpy as np
 
 from tracker._association.testimony import Testimony
@@ -51,13 +53,17 @@ def _learn_view(model: Model, state: State, column: WindowFrame, roster: Roster)
     counts = state.counts[sensor]
     if not counts.view.width:
         return state
-    east, north = (roster.estimates.mean[roster.shown, :2] - sensors.origin[sensor, :2]).T
-    tracks = np.arctan2(east, north) - np.nan_to_num(sensors.heading[sensor])
+    (east, north, *_), heading = sensors.origin[sensor].tolist(), float(sensors.heading[sensor])
+    means = roster.estimates.mean[roster.shown]
+    tracks = np.arctan2(means[:, 0] - east, means[:, 1] - north)
+    tracks = tracks if math.isnan(heading) else tracks - heading
     reports = column.points[:, sensors.column[sensor, BEARING]]
     view = counts.view.adding(reports, tracks, column.scans * column.working, tuning)
-    if view.sector(tuning) != counts.view.sector(tuning):
+    if view is counts.view:
+        return state
+    if (sector := view.sector(tuning)) != counts.view.sector(tuning):
         sensors = sensors._replace(coverage=sensors.coverage.copy())
-        sensors.coverage[sensor, BEARING] = view.sector(tuning)
+        sensors.coverage[sensor, BEARING] = sector
     return state._replace(
         sensors=sensors, counts=state.counts_with(sensor, counts._replace(view=view))
     )
@@ -116,7 +122,9 @@ def learn_from_witness(
     state = _learn_view(model, state, column, roster)
     heard = sampled(roster.ids, model.tuning.calibration)
     lines = lines[state.hypotheses.leading[rows]][heard]
-    calibration = state.calibration.counting(int(np.count_nonzero(lines >= 0)))
+    if not (count := int(np.count_nonzero(lines >= 0))):
+        return state
+    calibration = state.calibration.counting(count)
     if calibration.is_listening:
         calibration = calibration.remember(_trails(model, column, lines, state.time, roster, heard))
     return state._replace(calibration=calibration)

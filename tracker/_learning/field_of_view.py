@@ -34,7 +34,7 @@ class FieldOfView(NamedTuple):
     def adding(self, reports: Floats, tracks: Floats, scans: float, tuning: Viewing) -> FieldOfView:
         """After a frame, with the bearings of its reports and of the sure tracks."""
         view, cells = self, _cells(reports)
-        if not self.heard[cells].all():
+        if np.count_nonzero(self.heard[cells]) < len(cells):
             heard = self.heard.copy()
             heard[cells] = True
             edges = heard.nonzero()[0]
@@ -43,8 +43,10 @@ class FieldOfView(NamedTuple):
             width *= width * _CELL >= math.radians(tuning.narrowest)
             # Targets that only spread out would be missed now and then, just ahead of the reports.
             view = FieldOfView(heard, first, width, self.unseen * (width >= self.width - 1))
-        blind = np.count_nonzero((_cells(tracks) - view.first) % CELLS < view.width)
-        return view._replace(unseen=view.unseen + scans * int(blind) * (view.width < CELLS))
+        if not len(tracks) or view.width == CELLS:
+            return view
+        blind = int(np.count_nonzero((_cells(tracks) - view.first) % CELLS < view.width))
+        return view._replace(unseen=view.unseen + scans * blind) if blind else view
 
     def sector(self, tuning: Viewing) -> tuple[float, float]:
         """In radians, clockwise; infinite until there is one."""
