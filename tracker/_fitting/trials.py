@@ -35,6 +35,8 @@ MOST_TRIALS = 20
 # The gain in log likelihood for which a variation is kept, and more for each report: two runs
 # that decide a little differently are that far apart by chance.
 CONVINCING, CONVINCING_A_REPORT = 5.0, 0.03
+# Of the reports. With fewer false alarms to explain, a short window could win only by chance.
+MANY_FALSE = 0.05
 # A trial's detection probability is a guess, which weighs little.
 _EAGER = TUNING._replace(misses=TUNING.misses._replace(detections=10.0))
 _FITTED, _LIKELIEST = "fitted to tracks", "the likeliest of several trials"
@@ -88,7 +90,7 @@ def refine(draft: Draft, reports: Reports, progress: Callable[[float], None]) ->
     best = attempt(_quickened(_taught(first), first.speeds), math.inf)
     lines = all(sensor.get("kind") == "bearing" for sensor in draft.data["sensor"])
     standing = _standing(best, draft, lambda varied: gain(varied)[0]) if lines else None
-    for vary in () if standing else _variations(best.draft):
+    for vary in () if standing else _variations(best.draft, sample):
         while (tried := gain(vary(best.draft)))[1] > CONVINCING + CONVINCING_A_REPORT * len(sample):
             best = tried[0]
     best = standing or best
@@ -199,13 +201,18 @@ def _slowed(draft: Draft, speeds: Floats) -> Draft:
 _ANGLES, _LENGTHS = ("sigma_bearing", "sigma_elevation"), (limit.MIN_SCALE, limit.MAX_LENGTH)
 
 
-def _variations(draft: Draft) -> Iterator[Callable[[Draft], Draft]]:
+def _variations(draft: Draft, sample: Reports) -> Iterator[Callable[[Draft], Draft]]:
     """The changes to try. Each is made to the best draft so far, for as long as it gains."""
     sensors, scalings = draft.data["sensor"], list[dict[KeyPath, float]]()
     # With several sensors the smallest sigmas are the likeliest, and give each its own tracks.
     if len(sensors) == 1 and "sigma" in sensors[0]:
         scalings += [{("sensor", 0, "sigma"): factor} for factor in (1 / 4, 3)]
-    if len(sensors) == 1 and sensors[0]["timing"] == "snapshot":
+    alarms = sensors[0]["false_alarms"] * len(np.unique(sample.time))
+    if (
+        len(sensors) == 1
+        and sensors[0]["timing"] == "snapshot"
+        and alarms > MANY_FALSE * len(sample)
+    ):
         # Short-lived targets pass for clutter, the more so the longer they must prove themselves.
         yield _brief
     scalings += [{_SPEED: 1 / 3}, {_SPEED: 3, _NOISE: 3}, {_TURNING: 0}]
