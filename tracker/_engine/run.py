@@ -65,7 +65,7 @@ def track(
 
 
 def is_compiled() -> bool:
-    """Whether the kernels are in Numba's cache. If not, the first run spends a minute on them."""
+    """Whether the kernels are in Numba's cache. If not, the first run spends half a minute on them."""
     return is_cached(trails._follow)
 
 
@@ -85,9 +85,17 @@ def warm_up() -> None:
 
 
 def warm_up_fully() -> None:
-    """The solver's search too, which few runs need. A live feed cannot wait for it later."""
+    """The kernels that few runs need, too. A live feed cannot wait for them later."""
     warm_up()
     ready()
+    radar, camera = Sensor(name="radar", kind="radar"), Sensor(name="camera", kind="bearing")
+    apart = [camera.model_copy(update={"name": f"{x}", "position": (x, 0.0)}) for x in (0.0, 900.0)]
+    times, sensors = np.repeat(np.arange(8.0), 2), np.arange(16) % 2
+    ranges_or_bearings = np.where(sensors, 0.0, 900 + 60 * times)
+    reports = Reports(times, sensors, np.column_stack([ranges_or_bearings, 0 * times]))
+    for each in (radar, camera), apart:  # echoes and witnesses, then prices
+        for _ in _steps(Model(Setup(sensor=each)), reports, explain=True):
+            pass
 
 
 def _compile_the_last() -> None:
