@@ -65,7 +65,7 @@ def track(
 
 
 def is_compiled() -> bool:
-    """Whether the kernels are in Numba's cache. If not, the first run spends half a minute on them."""
+    """Whether the kernels are in Numba's cache. If not, they take half a minute to compile."""
     return is_cached(trails._follow)
 
 
