@@ -94,7 +94,7 @@ def warm_up_fully() -> None:
     ranges_or_bearings = np.where(sensors, 0.0, 900 + 60 * times)
     reports = Reports(times, sensors, np.column_stack([ranges_or_bearings, 0 * times]))
     for each in (radar, camera), apart:  # echoes and witnesses, then prices
-        for _ in _steps(Model(Setup(sensor=each)), reports, explain=True):
+        for _ in _steps(Model(Setup(sensor=tuple(each))), reports, explain=True):
             pass
 
 
