@@ -37,7 +37,7 @@ def attend(model: Model, state: State, scan: Scan) -> tuple[State, WindowFrame]:
     moved = sensors.origin is not state.sensors.origin
     widened = moved or counts.clutter.intensity.box is not box
     crossing = state.lines_cross
-    # Sensors that are carried together move in every frame, and once a radar's is soon enough.
+    # Carried sensors move in every frame. It is enough to ask again in the frames of a radar.
     newly_heard = state.watch[sensor].heard == -math.inf
     if newly_heard or (moved and not model.gives_lines[sensor]):
         crossing = model.lines_cross(sensors.origin, [each.heard > -math.inf for each in watches])

@@ -21,10 +21,8 @@ def slide(model: Model, state: State, association: Association) -> State:
         standing = association._replace(probability=association.probability * keep)
         agreeing, holder = prune_oldest(hypotheses, standing, state.sizes[0])
         if model.wary:
-            state, agreeing = (
-                _charged(state),
-                ~clones(hypotheses, state.sizes, model.tuning.merging),
-            )
+            state = _charged(state)
+            agreeing = ~clones(hypotheses, state.sizes, model.tuning.merging)
         keep &= agreeing
         state = _retire_oldest(model, state, association.chosen, keep, holder)
     hypotheses = (

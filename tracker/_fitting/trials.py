@@ -37,6 +37,8 @@ MOST_TRIALS = 20
 CONVINCING, CONVINCING_A_REPORT = 5.0, 0.03
 # Of the reports. With fewer false alarms to explain, a short window could win only by chance.
 MANY_FALSE = 0.05
+# Of `max_speed` over the fastest tracks.
+SPEED_MARGIN = 1.3
 # A trial's detection probability is a guess, which weighs little.
 _EAGER = TUNING._replace(misses=TUNING.misses._replace(detections=10.0))
 _FITTED, _LIKELIEST = "fitted to tracks", "the likeliest of several trials"
@@ -95,9 +97,9 @@ def refine(draft: Draft, reports: Reports, progress: Callable[[float], None]) ->
             best = tried[0]
     best = standing or best
     # Joins and ids go by `max_speed`, of which the likelihood knows nothing.
-    final = (
-        _taught(best) if standing else _slowed(_quickened(_taught(best), best.speeds), best.speeds)
-    )
+    final = _taught(best)
+    if not standing:
+        final = _slowed(_quickened(final, best.speeds), best.speeds)
     draft.data, draft.reasons = final.data, final.reasons
     draft.unknown += _doubts(best)
 
@@ -181,7 +183,8 @@ def _taught(trial: Trial) -> Draft:
 
 
 def _quickened(draft: Draft, speeds: Floats) -> Draft:
-    fastest = min(1.3 * float(np.quantile(speeds, 0.99)), limit.MAX_LENGTH) if len(speeds) else 0.0
+    fastest = SPEED_MARGIN * float(np.quantile(speeds, 0.99)) if len(speeds) else 0.0
+    fastest = min(fastest, limit.MAX_LENGTH)
     if fastest > draft.data["tracker"]["max_speed"]:
         draft.revise(_SPEED, rounded(fastest), "above the fastest tracks")
     return draft
@@ -189,7 +192,7 @@ def _quickened(draft: Draft, speeds: Floats) -> Draft:
 
 def _slowed(draft: Draft, speeds: Floats) -> Draft:
     """A trial at a far higher speed may have won by its process noise alone."""
-    fastest = 1.3 * speeds.max(initial=0.0)
+    fastest = SPEED_MARGIN * speeds.max(initial=0.0)
     if (
         draft.reasons.get(_SPEED) == _LIKELIEST
         and 0 < 2 * fastest < draft.data["tracker"]["max_speed"]

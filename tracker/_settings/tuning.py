@@ -165,7 +165,7 @@ class Pruning(NamedTuple):
     upset: float = 3.0
     """How much likelier a hypothesis may become in a frame, as its rivals are missed."""
     surplus: float = 4.0
-    """The factor on that for a track's own hypotheses, most of which only leave a report out."""
+    """The factor on `negligible` for a track's own hypotheses: most only leave a report out."""
     usual_birth: float = 3e-3
     """No birth is treated as less likely than this, or none would survive thick clutter."""
     lost: float = 1e-3
