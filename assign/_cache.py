@@ -32,11 +32,11 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _FILE_NAME = re.compile(r"(?P<module>\w+)\.[\w.]+-(?P<digest>\w+)\..+\.nb[ic](?:\.tmp\.\w+)?")
 
 
-def enable_cache(kernel: Any) -> None:
+def enable_cache(kernel: Any, function: Any) -> None:
     """With no source to read or no folder to write in, each process compiles for itself."""
     if hasattr(kernel, "py_func"):  # under NUMBA_DISABLE_JIT, it is a plain function
         with suppress(RuntimeError, OSError):
-            kernel._cache = _KernelCache(kernel.py_func)
+            kernel._cache = _KernelCache(function)
 
 
 def is_cached(kernel: Any) -> bool:

@@ -15,13 +15,16 @@ from assign._pipeline import Pipeline
 Function = TypeVar("Function", bound=Callable[..., object])
 
 _UNWRAPPED = {"no_cpython_wrapper": True}
-_jit = partial(njit, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=Pipeline)
+jit = partial(njit, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=Pipeline)
 
 
-def compiled(function: Function, **options: bool) -> Function:
-    """Compile a function with Numba's options, and cache it where that is possible."""
-    dispatcher = _jit(**options)(function)
-    enable_cache(dispatcher)
+def compiled(function: Function, source: Any = None, **options: Any) -> Function:
+    """Compile a function with Numba's options, and cache it where that is possible.
+
+    A function that only wraps another is cached as that `source`.
+    """
+    dispatcher = jit(**options)(function)
+    enable_cache(dispatcher, source or function)
     return cast(Function, dispatcher)
 
 
@@ -38,7 +41,7 @@ def subkernel(function: Function) -> Function:
 def shared(function: Function) -> Function:
     """A subkernel that Python calls too, but seldom: it is wrapped only when that happens."""
     either: Any = update_wrapper(partial(kernel(function)), function)
-    either.unwrapped = _jit(**_UNWRAPPED)(function)
+    either.unwrapped = jit(**_UNWRAPPED)(function)
     either._numba_type_ = getattr(either.unwrapped, "_numba_type_", None)  # what kernels see
     return cast(Function, either)
 
@@ -51,7 +54,7 @@ def leaf(function: Function) -> Function:
 def inline(function: Function) -> Function:
     """A short leaf that is merged into its callers, where a call would cost as much as its work."""
     options = {"_nrt": False, "forceinline": True, **_UNWRAPPED}
-    return cast(Function, _jit(**options)(function))
+    return cast(Function, jit(**options)(function))
 
 
 @intrinsic

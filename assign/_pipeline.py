@@ -7,15 +7,19 @@ These classes override steps of Numba's own. Should a release rename those, it c
 """
 
 import gc
-from typing import Any
+from typing import Any, ClassVar
 
 from llvmlite import binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 from numba.core.targetconfig import ConfigStack
 
+from assign._shortcuts import Inference, Lowering
+
 
 class _KernelCode(JITCodeLibrary):
+    counts_references = True
+
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
             # The wrapper for Python only calls the interpreter, yet is often most of the code.
@@ -38,7 +42,12 @@ class _KernelCode(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith("_ZN"):
                 function.linkage = "internal"
-        super()._optimize_final_module()
+        if self.counts_references:  # which takes a round of its own to prune
+            super()._optimize_final_module()
+        else:
+            # These are the tracker's, whose loops are too short for more to pay.
+            passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
+            passes.run(self._final_module, builder)
 
 
 class _SubkernelCode(_KernelCode):
@@ -60,10 +69,21 @@ def _relink(module: Any, linkage: str) -> None:
 
 
 class Pipeline(Compiler):
+    passes: ClassVar[dict[str, Any]] = {
+        "NopythonTypeInference": Inference,
+        "NativeLowering": Lowering,
+        # No kernel has `with`, inner functions, literal arguments or expressions of arrays.
+        **dict.fromkeys(["WithLifting", "InlineClosureLikes", "MakeFunctionToJitFunction"]),
+        **dict.fromkeys(["InlineInlinables", "FindLiterallyCalls", "LiteralUnroll"]),
+        **dict.fromkeys(["LiteralPropagationSubPipelinePass", "NopythonRewrites"]),
+    }
+    """What takes the place of some of Numba's, if anything."""
+
     def compile_extra(self, function: Any) -> Any:
         state = self.state
         kind = _SubkernelCode if state.flags.no_cpython_wrapper else _KernelCode
         state.library = kind(state.targetctx.codegen(), function.__qualname__)
+        state.library.counts_references = state.flags.nrt
         state.library.enable_object_caching()
         # The compiler makes millions of objects, which the collector would go over again and again.
         collecting = gc.isenabled()
@@ -79,4 +99,9 @@ class Pipeline(Compiler):
         flags = ConfigStack().top()  # a copy, from which only those functions inherit
         for option in flags.options.keys() & {"release_gil", "no_cpython_wrapper", "forceinline"}:
             flags.discard(option)
-        return super().define_pipelines()
+        pipelines = super().define_pipelines()
+        for each in pipelines:
+            steps = [(self.passes.get(step.__name__, step), about) for step, about in each.passes]
+            each.passes = [(step, about) for step, about in steps if step]
+            each.finalize()
+        return pipelines

@@ -3,7 +3,7 @@
 import operator
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor, wait
 from functools import cache
 from typing import TypeVar
 
@@ -42,10 +42,21 @@ def together(job: Callable[[], object], threads: int) -> None:
     The job must share out its work as it goes, since a helper may come late or not at all.
     """
     helpers = [_helpers(os.getpid()).submit(job) for _ in range(threads - 1)]
-    job()
-    for helper in helpers:
-        if not helper.cancel():
-            helper.result()
+    interrupt = None
+    try:
+        job()
+    finally:
+        started = [helper for helper in helpers if not helper.cancel()]
+        # Even on Ctrl-C, for they may be writing to memory that the caller is about to free.
+        while not all(helper.done() for helper in started):
+            try:
+                wait(started)
+            except KeyboardInterrupt as error:
+                interrupt = error
+    if interrupt:
+        raise interrupt
+    for helper in started:
+        helper.result()
 
 
 def share_rows(scan: Callable[[int, int], object], rows: int, cols: int) -> None:

@@ -3,6 +3,7 @@
 import atexit
 import gc
 import io
+import os
 import sys
 from collections.abc import Sequence
 
@@ -28,6 +29,8 @@ def _prepare_process() -> None:
     # Loading Numba makes many lasting objects. Looking among them for garbage, on the way in and
     # again at exit, would take a quarter of a small run's time.
     gc.set_threshold(100_000)
+    # Numba colours thousands of errors that it never shows, which would add seconds to a first run.
+    os.environ.setdefault("NUMBA_DISABLE_ERROR_MESSAGE_HIGHLIGHTING", "1")
     atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):  # names may hold more than the terminal can show
         sys.stdout.reconfigure(errors="backslashreplace")

@@ -57,7 +57,7 @@ def solve(
     that, the result depends on neither the clock nor the number of threads. `known` marks the
     rows of an answer that the search has to beat.
     """
-    if not len(costs):  # so that a caller's other kernels can compile before these are ready
+    if not len(costs):
         none, offset = np.empty(0, np.int64), np.arange(1, tuples.shape[1] + 2)
         return Solution(none, 0.0, 0.0, costs, 0, np.zeros((1, 2)), np.zeros(offset[-1]), offset)
     halt = np.zeros(1, np.bool_) if halt is None else halt

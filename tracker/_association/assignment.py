@@ -4,26 +4,30 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._multi._solve import COLD, Method, solve
+from assign._multi._solve import Method, solve
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.marginals import NOBODY, AssignmentProblem, probabilities, victims
+from tracker._association.marginals import (
+    NOBODY,
+    decided,
+    probabilities,
+)
 from tracker._association.prices import priced_probabilities
-from tracker._association.pruning import survivors
+from tracker._association.pruning import best_of, merits, room_for
+from tracker._association.scoring import Branches
+from tracker._compiler import (
+    empty,
+    inline,
+    kernel,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Indices, Ints
-from tracker._data.compile import inline, kernel
 from tracker._data.groups import Groups
 from tracker._data.picture import SolverReport
+from tracker._data.rows import nonzero
 from tracker._settings.tuning import Pruning
 
-
-class ScoredHypotheses(NamedTuple):
-    """The hypotheses that enter the problem. The columns are as in `Hypotheses`."""
-
-    tree: Ints
-    reports: Indices
-    score: Floats
-    existence: Floats
-    grace: Floats
+_NONE = np.empty(0)
 
 
 class Association(NamedTuple):
@@ -34,98 +38,102 @@ class Association(NamedTuple):
     rival: Ints  # the other tree, by name, whose reports it wants most; or 0
 
 
-def number_through(reports: Indices, sizes: list[int]) -> Indices:
-    """Rows of each frame, as numbers that run through the whole window."""
-    numbered = np.empty(reports.shape, np.int32)
-    _number_through(reports, np.array(sizes, np.int64), numbered)
-    return numbered
+class _Table(NamedTuple):
+    """What the solver is given."""
 
-
-@kernel
-def _number_through(reports: Indices, sizes: Ints, out: Indices) -> None:
-    for row in range(len(reports)):
-        offset = 0
-        for frame, size in enumerate(sizes):
-            out[row, frame] = reports[row, frame] + (offset if reports[row, frame] >= 0 else 0)
-            offset += size
+    trees: Groups
+    rows: Ints  # of the branches
+    tuples: Indices
+    costs: Floats
+    prices: Floats  # for each cell, or for none
 
 
 def associate(
-    scored: ScoredHypotheses,
-    sizes: list[int],
-    price: Floats | None,
-    solver: Method,
-    tuning: Pruning,
+    branches: Branches, starts: Ints, price: Floats | None, solver: Method, tuning: Pruning
 ) -> tuple[Association, Ints, SolverReport]:
-    """Solve the window: the answer for the hypotheses worth keeping, and their rows.
+    """Solve the window: the answer for the branches worth keeping, and their rows.
 
-    If each report has a `price`, that is brought up to date, and gives the probabilities.
+    The frames' reports begin at `starts`. If each has a `price`, that is brought up to date, and
+    gives the probabilities.
     """
-    tree, reports, score, existence, grace = scored
-    trees, numbered, count = Groups.find(tree), number_through(reports, sizes), len(score)
-    # No hypothesis that is worse than "all false" can be part of the best set.
-    hopes = score > 0
-    if price is not None:
-        probability = priced_probabilities(trees, numbered, score, sizes, price, tuning)
-        hopes &= probability > tuning.hopeless
-    hopeful = hopes.nonzero()[0]
-    tuples = np.empty((len(hopeful), 1 + len(sizes)), np.int32)
-    tuples[:, 0], tuples[:, 1:] = trees.of[hopeful], reports.take(hopeful, axis=0)
-    start = COLD
-    if price is not None:
-        start = np.zeros(tuples.shape)
-        start[:, 1:] = np.append(price, 0.0)[numbered.take(hopeful, axis=0)]
-    solution = solve(tuples, -score[hopeful], solver, cell_price=start)
-
-    problem, chosen = _decided(trees, numbered, score, sum(sizes), hopeful[solution.chosen])
-    if price is None:
-        probability = probabilities(problem, victims(problem), tuning.negligible)
-
-    # Prices already allow for chains of swaps.
-    near = hopeful[solution.reduced < tuning.near_winner] if price is None else hopeful[:0]
-    keep, overloaded = survivors(problem, probability, near, existence, grace, max(sizes), tuning)
+    tree, reports, score = branches[:3]
+    priced = (
+        _NONE
+        if price is None
+        else priced_probabilities(tree, reports, score, starts, price, tuning)
+    )
+    table = _tabulate(branches, starts, priced, _NONE if price is None else price, tuning)
+    solution = solve(table.tuples, table.costs, solver, cell_price=table.prices)
+    association, keep, merit, room = _survivors(
+        branches, starts, table, solution.chosen, solution.reduced, priced, tuning
+    )
+    if overloaded := len(keep) > room:
+        kept = best_of(merit, room)
+        association, keep = Association._make(column[kept] for column in association), keep[kept]
     bounds = solution.cost, solution.lower_bound, solution.history
-    report = SolverReport(count, solution.clusters, *bounds, overloaded)
-    rival = np.empty(len(keep), np.int64)
-    _name_rivals(tree, problem, keep, rival)
-    return Association(chosen[keep], probability[keep], rival), keep, report
-
-
-def near_the_best(hypotheses: Hypotheses, sizes: list[int], tuning: Pruning) -> Floats:
-    """The probabilities of some hypotheses, summed over the sets near that of the leading ones."""
-    trees, numbered = Groups.find(hypotheses.tree), number_through(hypotheses.reports, sizes)
-    winners = hypotheses.leading.nonzero()[0]
-    problem = _decided(trees, numbered, hypotheses.score, sum(sizes), winners)[0]
-    return probabilities(problem, victims(problem), tuning.negligible)
-
-
-def _decided(
-    trees: Groups, numbered: Indices, score: Floats, reports: int, winners: Ints
-) -> tuple[AssignmentProblem, Bools]:
-    winner, owner = np.empty(trees.total, np.int64), np.empty(reports + 1, np.int64)
-    problem = AssignmentProblem(trees, numbered, score, winner, owner)
-    chosen = np.zeros(len(score), np.bool_)
-    _enter_winners(winners, problem, chosen)
-    return problem, chosen
+    return association, keep, SolverReport(len(score), solution.clusters, *bounds, overloaded)
 
 
 @kernel
-def _enter_winners(winners: Ints, problem: AssignmentProblem, chosen: Bools) -> None:
-    for tree in range(len(problem.winner)):
-        problem.winner[tree] = -1
-    for report in range(len(problem.owner)):
-        problem.owner[report] = NOBODY
-    for row in winners:
-        chosen[row], problem.winner[problem.trees.of[row]] = True, row
-        for report in problem.reports[row]:
-            problem.owner[report] = problem.trees.of[row]
-
-
-@kernel
-def _name_rivals(tree: Ints, problem: AssignmentProblem, rows: Ints, rival: Ints) -> None:
+def _tabulate(
+    branches: Branches, starts: Ints, priced: Floats, price: Floats, tuning: Pruning
+) -> _Table:
+    trees, hopeful = Groups.find(branches.tree), empty(len(branches.score), np.bool_)
+    for row, score in enumerate(branches.score):
+        # No hypothesis that is worse than "all false" can be part of the best set.
+        hopeful[row] = score > 0 and (not len(priced) or priced[row] > tuning.hopeless)
+    rows, width = nonzero(hopeful), len(starts)
+    tuples, costs = empty((len(rows), width), np.int32), empty(len(rows))
+    prices = zeros((len(rows) if len(priced) else 0, width))
     for to, row in enumerate(rows):
-        leader = majority(problem.reports[row], problem.owner, problem.trees.of[row])
-        rival[to] = 0 if leader == NOBODY else tree[problem.trees.start[leader]]
+        tuples[to, 0], costs[to] = trees.of[row], -branches.score[row]
+        for frame, report in enumerate(branches.reports[row]):
+            tuples[to, 1 + frame] = max(report - starts[frame], -1)
+            if len(priced) and report >= 0:
+                prices[to, 1 + frame] = price[report]
+    return _Table(trees, rows, tuples, costs, prices)
+
+
+@kernel
+def _survivors(
+    branches: Branches,
+    starts: Ints,
+    table: _Table,
+    chosen: Ints,
+    reduced: Floats,
+    priced: Floats,
+    tuning: Pruning,
+) -> tuple[Association, Ints, Floats, int]:
+    """Also their merits, and how many there is room for."""
+    trees, count = table.trees, len(branches.score)
+    problem = decided(trees, branches.reports, branches.score, starts[-1], take(table.rows, chosen))
+    probability = priced if len(priced) else probabilities(problem, tuning.negligible)
+    near, worthy = zeros(count, np.bool_), empty(count, np.bool_)
+    for place in range(0 if len(priced) else len(reduced)):  # prices allow for chains of swaps
+        near[table.rows[place]] = reduced[place] < tuning.near_winner
+    merit = merits(problem, probability, near, branches.existence, branches.grace, tuning)
+    for row in range(count):
+        worthy[row] = merit[row] > 0
+    keep, largest = nonzero(worthy), 0
+    out = Association(
+        empty(len(keep), np.bool_), take(probability, keep), empty(len(keep), np.int64)
+    )
+    for to, row in enumerate(keep):
+        leader = majority(branches.reports[row], problem.owner, trees.of[row])
+        out.chosen[to] = problem.winner[trees.of[row]] == row
+        out.rival[to] = 0 if leader == NOBODY else branches.tree[trees.start[leader]]
+    for frame in range(len(starts) - 1):
+        largest = max(largest, starts[frame + 1] - starts[frame])
+    return out, keep, take(merit, keep), room_for(largest, tuning)
+
+
+@kernel
+def near_the_best(hypotheses: Hypotheses, reports: int, tuning: Pruning) -> Floats:
+    """The probabilities of some hypotheses, summed over the sets near that of the leading ones."""
+    trees, winners = Groups.find(hypotheses.tree), nonzero(hypotheses.leading)
+    return probabilities(
+        decided(trees, hypotheses.reports, hypotheses.score, reports, winners), tuning.negligible
+    )
 
 
 @inline

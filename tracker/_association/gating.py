@@ -5,13 +5,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._association.grid import Grid, cell_range, in_box, spans
+from tracker._association.grid import Grid, binned, cell_range, in_box, spans
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+    kernel,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch, Scan
-from tracker._data.columns import joined
-from tracker._data.compile import inline, kernel
 from tracker._data.quantities import BEARING, CIRCULAR, MOST_QUANTITIES, RANGE
-from tracker._data.threads import in_parts
 from tracker._filters.imm import Mixtures
 from tracker._filters.kalman import (
     Workspace,
@@ -31,11 +35,12 @@ from tracker._settings.tuning import Gating
 
 
 class Pairings(NamedTuple):
-    """Gated pairs, in order of hypothesis."""
+    """Gated pairs. Those of each state lie together, but there may be room between states."""
 
-    hypothesis: Ints
+    begin: Ints  # (states,)
+    end: Ints
     report: Ints
-    density: Floats  # of the report, given the hypothesis
+    density: Floats  # of the report, given the state
 
 
 class _View(NamedTuple):
@@ -62,64 +67,57 @@ class _Gate(NamedTuple):
     distance2: Floats  # (M,): of the report in hand
 
 
-class Gatekeeper:
+class Gatekeeper(NamedTuple):
     """One frame's reports, ready to be paired with states."""
 
-    def __init__(self, sensors: Sensors, scan: Scan, tuning: Gating) -> None:
-        self._batch, self._tuning, batch, sensor = scan.batch, tuning, scan.batch, scan.sensor
-        if not len(batch.time):
-            return
-        self._grid = Grid.of(sensors, sensor, batch)
-        first, last, stray, sigma = _spread(batch)
-        lag, size = scan.time - (first + last) / 2, gate_size(sensors, sensor, tuning)
-        middle = sensor, scan.time, lag, (last - first) / 2, batch.origin[0]
-        self._view = _View(*middle, stray, sigma, size, size > tuning.gate, tuning.most_pairings)
+    batch: Batch
+    grid: Grid
+    view: _View
 
+    @staticmethod
+    @kernel
+    def of(sensors: Sensors, scan: Scan, tuning: Gating) -> "Gatekeeper":
+        batch, size = scan.batch, gate_size(sensors, scan.sensor, tuning)
+        origin = batch.origin[0] if len(batch.time) else scan.origin
+        first, last, stray, sigma = math.inf, -math.inf, 0.0, 0.0
+        for row, time in enumerate(batch.time):
+            first, last, sigma = min(first, time), max(last, time), max(sigma, batch.sigma[row])
+            for axis in range(len(origin)):
+                stray = max(stray, abs(batch.origin[row, axis] - origin[axis]))
+        view = _View(
+            scan.sensor,
+            scan.time,
+            lag=scan.time - (first + last) / 2,
+            lag_spread=(last - first) / 2,
+            origin=origin,
+            origin_spread=stray * math.sqrt(3),
+            sigma=sigma,
+            gate=size,
+            outlying=size > tuning.gate,
+            most_pairings=min(tuning.most_pairings, len(batch.time)),
+        )
+        return Gatekeeper(batch, binned(sensors, scan.sensor, batch), view)
+
+    @kernel
     def pairings(
-        self,
-        states: Mixtures,
-        rows: Ints,
-        sensors: Sensors,
-        work: Workspace,
-        least: Floats | None = None,
-    ) -> tuple[Pairings, bool]:
-        """Of some predicted states, counted as in `rows`; and whether many were cut short.
+        self, states: Mixtures, rows: Ints, least: Floats, sensors: Sensors, work: Workspace
+    ) -> Pairings:
+        """Of some predicted states, counted as in `rows`.
 
         A report of less density than a state's `least` is of no use to it, which narrows its gate.
         """
-        batch, crowded = self._batch, []
-        least = np.zeros(len(rows)) if least is None else least
-
-        def part(first: int, last: int) -> Pairings:
-            room = (last - first) * min(self._tuning.most_pairings, len(batch.time))
-            found = Pairings(np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room))
-            if not room:
-                return found
-            shape = states.weight.shape[1], MOST_QUANTITIES, MOST_QUANTITIES
-            gate = _Gate(np.zeros((2, 2)), np.empty(shape[:2]), np.empty(shape), np.empty(shape[0]))
-            scratch = gate, work.another() if first else work
-            frame = sensors, batch, self._view, self._grid
-            count, full = _gate_all(states, rows, least, first, last, *frame, *scratch, found)
-            crowded.append(full)
-            return Pairings(found.hypothesis[:count], found.report[:count], found.density[:count])
-
-        return joined(in_parts(part, len(rows))), sum(crowded) > self._tuning.crowded * len(rows)
+        count, room = len(rows), len(rows) * self.view.most_pairings
+        found = Pairings(
+            zeros(count, np.int64), zeros(count, np.int64), empty(room, np.int64), empty(room)
+        )
+        _pair(count if room else 0, self, states, rows, least, sensors, work, found)
+        return found
 
 
+@inline
 def gate_size(sensors: Sensors, sensor: int, tuning: Gating) -> float:
     """The largest squared Mahalanobis distance of a pairing."""
     return tuning.outlier_gate if sensors.outliers[sensor] > tuning.outlying else tuning.gate
-
-
-@kernel
-def _spread(batch: Batch) -> tuple[float, float, float, float]:
-    """The first and last times, how far origins lie from the first, and the largest sigma."""
-    first, last, stray, sigma = math.inf, -math.inf, 0.0, 0.0
-    for row, time in enumerate(batch.time):
-        first, last, sigma = min(first, time), max(last, time), max(sigma, batch.sigma[row])
-        for axis in range(batch.origin.shape[1]):
-            stray = max(stray, abs(batch.origin[row, axis] - batch.origin[0, axis]))
-    return first, last, stray * math.sqrt(3), sigma
 
 
 @inline
@@ -228,30 +226,42 @@ def _gated_density(
     return total if nearest <= view.gate else 0.0
 
 
-@kernel
-def _gate_all(
+@in_parts(2_000)
+def _pair(
+    first: int,
+    last: int,
+    gates: Gatekeeper,
     states: Mixtures,
     rows: Ints,
     least: Floats,
-    begin: int,
-    end: int,
     sensors: Sensors,
-    batch: Batch,
-    view: _View,
-    grid: Grid,
+    work: Workspace,
+    found: Pairings,
+) -> None:
+    modes, size = states.weight.shape[1], MOST_QUANTITIES
+    gate = _Gate(zeros((2, 2)), empty((modes, size)), empty((modes, size, size)), empty(modes))
+    _search(first, last, gates, states, rows, least, sensors, gate, work.another(), found)
+
+
+@inline
+def _search(
+    first: int,
+    last: int,
+    gates: Gatekeeper,
+    states: Mixtures,
+    rows: Ints,
+    least: Floats,
+    sensors: Sensors,
     gate: _Gate,
     work: Workspace,
     found: Pairings,
-) -> tuple[int, int]:
+) -> None:
+    batch, grid, view, box = gates.batch, gates.grid, gates.view, gate.box
     quantities, size = sensors.quantity[view.sensor], sensors.size[view.sensor]
-    count, crowded, most = 0, 0, view.most_pairings
-    for which in range(begin, end):
-        row = rows[which]
-        shared, first, box = (
-            _expect(states, row, least[which], sensors, view, work, gate),
-            count,
-            gate.box,
-        )
+    end, most = first * view.most_pairings, view.most_pairings
+    for which in range(first, last):
+        row, begin = rows[which], end
+        shared = _expect(states, row, least[which], sensors, view, work, gate)
         across = cell_range(grid, box, 0, CIRCULAR[quantities[0]])
         along = cell_range(grid, box, 1, CIRCULAR[quantities[1]])
         for i in range(across[0], across[1]):
@@ -270,23 +280,22 @@ def _gate_all(
                         else _gated_density(states, row, sensors, batch, report, view, work)
                     )
                     if density > least[which]:
-                        count = _keep_likeliest(found, first, count, most, which, report, density)
-        crowded += count - first == most
-    return count, crowded
+                        end = _keep_likeliest(found, begin, end, most, report, density)
+        found.begin[which], found.end[which] = begin, end
 
 
 @inline
 def _keep_likeliest(
-    found: Pairings, first: int, count: int, most: int, hypothesis: int, report: int, density: float
+    found: Pairings, begin: int, end: int, most: int, report: int, density: float
 ) -> int:
-    """Add a pairing to those from `first` on, in place of the weakest if they are many."""
-    slot = count
-    if count - first == most:
-        slot = first
-        for other in range(first, count):
+    """Add a pairing to a state's, in place of the weakest if they are many. Returns their end."""
+    slot = end
+    if end - begin == most:
+        slot = begin
+        for other in range(begin, end):
             if found.density[other] < found.density[slot]:
                 slot = other
         if found.density[slot] >= density:
-            return count
-    found.hypothesis[slot], found.report[slot], found.density[slot] = hypothesis, report, density
-    return max(count, slot + 1)
+            return end
+    found.report[slot], found.density[slot] = report, density
+    return max(end, slot + 1)

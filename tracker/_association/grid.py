@@ -7,9 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    full,
+    inline,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
-from tracker._data.compile import inline, kernel
 from tracker._data.quantities import CIRCULAR
 from tracker._models.measurement import wrap
 from tracker._models.sensors import Sensors, corrected
@@ -25,18 +30,14 @@ class Grid(NamedTuple):
     order: Ints  # the reports
     points: Floats  # (n, 2): their quantities
 
-    @classmethod
-    def of(cls, sensors: Sensors, sensor: int, batch: Batch) -> Grid:
-        count = len(batch.time)
-        cells = (count, 1) if sensors.size[sensor] == 1 else (math.isqrt(count),) * 2
-        start, order = np.zeros(count + 2, np.int64), np.empty(count, np.int64)
-        grid = cls(np.zeros(2), np.ones(2), cells, start, order, np.zeros((count, 2)))
-        _fill(sensors, sensor, batch, np.zeros(count, np.int64), grid)
-        return grid
 
-
-@kernel
-def _fill(sensors: Sensors, sensor: int, batch: Batch, cell: Ints, grid: Grid) -> None:
+@inline
+def binned(sensors: Sensors, sensor: int, batch: Batch) -> Grid:
+    count = len(batch.time)
+    side, cell = max(int(math.sqrt(count)), 1), zeros(count, np.int64)
+    shape = (max(count, 1), 1) if sensors.size[sensor] == 1 else (side, side)
+    start, order = zeros(count + 3, np.int64), empty(count, np.int64)
+    grid = Grid(zeros(2), full(2, 1.0), shape, start, order, zeros((count, 2)))
     axes = min(sensors.size[sensor], 2)
     for axis in range(axes):
         low, high, cells = math.inf, -math.inf, grid.cells[axis]
@@ -59,6 +60,7 @@ def _fill(sensors: Sensors, sensor: int, batch: Batch, cell: Ints, grid: Grid) -
         grid.order[slot], grid.start[own + 1] = row, slot + 1
         for axis in range(axes):
             grid.points[slot, axis] = corrected(sensors, batch, row, axis)
+    return grid
 
 
 @inline

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tracker._association.traits import TRAITS
+from tracker._compiler import (
+    in_parts,
+    kernel,
+    take,
+)
 from tracker._data.arrays import Bools, Floats, Indices, Ints
-from tracker._data.threads import PART, side_by_side
-from tracker._filters.imm import Mixtures, predict
-from tracker._models.motion import Motion
+from tracker._filters.imm import Mixtures, mix, move
+from tracker._models.motion import Motion, Transitions, set_transitions
 from tracker._settings.tuning import Filtering
 
 
@@ -24,7 +28,7 @@ class Hypotheses(NamedTuple):
     grace: Floats  # how much lower than others it may score and be kept, for an unlikely start
     leading: Bools  # whether the solver chose it last
     probability: Floats  # at that time, that it was the true one of its tree
-    reports: Indices  # (K, frames): a row of each frame in the window, or −1
+    reports: Indices  # (K, frames): one of each frame, numbered through the window, or −1
     gaps: Indices  # (K, frames): its sensor's misses just before each of those reports, or −1
     records: Floats  # (K, sensors, 3): its record at each sensor, as `detection` has it
     traits: Floats  # (K, TRAITS)
@@ -37,20 +41,59 @@ class Hypotheses(NamedTuple):
             *(names, names, numbers, numbers, numbers, names > 0, numbers, rows, rows),
             np.empty((0, sensors, 3)),
             np.empty((0, TRAITS)),
-            Mixtures.empty(0, modes, size),
+            Mixtures(
+                np.empty((0, modes)), np.empty((modes, 0, size)), np.empty((modes, 0, size, size))
+            ),
         )
 
     def predicted(self, motion: Motion, dt: float, tuning: Filtering) -> Hypotheses:
         """dt seconds on. The less probable one is, the fewer of its modes are worked out."""
-        faint = tuning.dormant / (self.probability + tuning.dormant / tuning.dormant_young)
-        faint[self.score < 0] = tuning.dormant_young
-        return self._replace(states=predict(self.states, motion, dt, faint))
+        if dt == 0.0:
+            return self
+        states = self.states.room(len(self.score))
+        _predict(len(self.score), self, motion, dt, tuning, states)
+        return self._replace(states=states)
 
-    def shrunk(self, rows: Ints) -> Hypotheses:
-        """Only these rising rows. The states are moved up in place, which spoils the whole."""
+    @kernel
+    def shrunk(self, rows: Ints, frames: int, reports: int) -> Hypotheses:
+        """Only these rising rows, without the oldest so many frames, which hold so many reports.
 
-        def shrink(column: Any) -> Any:
-            return column.shrunk(rows) if column is self.states else column.take(rows, axis=0)
+        The states are moved up in place, which spoils the whole.
+        """
+        numbers = take(self.reports[:, frames:], rows)
+        for row in range(len(rows) if reports else 0):
+            for frame in range(numbers.shape[1]):
+                numbers[row, frame] = max(numbers[row, frame] - reports, -1)
+        return Hypotheses(
+            tree=take(self.tree, rows),
+            track=take(self.track, rows),
+            score=take(self.score, rows),
+            existence=take(self.existence, rows),
+            grace=take(self.grace, rows),
+            leading=take(self.leading, rows),
+            probability=take(self.probability, rows),
+            reports=numbers,
+            gaps=take(self.gaps[:, frames:], rows),
+            records=take(self.records, rows),
+            traits=take(self.traits, rows),
+            states=self.states.shrunk(rows),
+        )
 
-        shared = len(rows) > 2 * PART
-        return Hypotheses._make(side_by_side(shrink, self) if shared else map(shrink, self))
+
+@in_parts(2_000)
+def _predict(
+    first: int,
+    last: int,
+    old: Hypotheses,
+    motion: Motion,
+    dt: float,
+    tuning: Filtering,
+    out: Mixtures,
+) -> None:
+    step = Transitions.blank(motion, out.mean.shape[2])
+    set_transitions(motion, dt, step)
+    for row in range(first, last):
+        faint = tuning.dormant / (old.probability[row] + tuning.dormant / tuning.dormant_young)
+        faint = tuning.dormant_young if old.score[row] < 0 else faint
+        mix(old.states, row, motion, dt, step, faint, out, row)
+        move(out, row, motion, dt, step, row)

@@ -11,8 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    full,
+    in_parts,
+    inline,
+    leaf,
+    zeros,
+)
 from tracker._data.arrays import Floats, Indices, Ints
-from tracker._data.compile import inline, kernel
 from tracker._data.groups import Groups
 
 NOBODY, SEVERAL = -1, -2
@@ -27,7 +34,7 @@ class AssignmentProblem(NamedTuple):
     reports: Indices  # (K, frames): numbered through the whole window, or −1
     score: Floats
     winner: Ints  # (F,): each tree's chosen hypothesis, or −1
-    owner: Ints  # (reports,): the tree whose winner holds each, or NOBODY
+    owner: Ints  # (reports + 1,): the tree whose winner holds each, or NOBODY
 
 
 class _Tally(NamedTuple):
@@ -40,60 +47,59 @@ class _Tally(NamedTuple):
     fallback: Floats  # scratch, (frames,)
 
 
-def victims(problem: AssignmentProblem) -> Ints:
-    """For each hypothesis the one other tree whose winner it robs, NOBODY or SEVERAL."""
-    victim = np.empty(len(problem.score), np.int64)
-    _name_victims(problem, victim)
-    return victim
+@inline
+def decided(
+    trees: Groups, reports: Indices, score: Floats, total: int, winners: Ints
+) -> AssignmentProblem:
+    """With these winners, in a window of a `total` of reports."""
+    winner, owner = full(trees.total, -1), full(total + 1, NOBODY)
+    for row in winners:
+        winner[trees.of[row]] = row
+        for report in reports[row]:
+            owner[report] = trees.of[row]
+    owner[total] = NOBODY  # of a miss
+    return AssignmentProblem(trees, reports, score, winner, owner)
 
 
-@kernel
-def _name_victims(problem: AssignmentProblem, out: Ints) -> None:
-    for row, tree in enumerate(problem.trees.of):
-        victim = NOBODY
-        for report in problem.reports[row]:
-            owner = problem.owner[report] if report >= 0 else NOBODY
-            if owner != NOBODY and owner != tree and owner != victim:
-                victim = owner if victim == NOBODY else SEVERAL
-        out[row] = victim
-
-
-def probabilities(problem: AssignmentProblem, victim: Ints, negligible: float) -> Floats:
+@leaf
+def probabilities(problem: AssignmentProblem, negligible: float) -> Floats:
     (count, frames), trees = problem.reports.shape, problem.trees
-    out = np.empty(count)
     tally = _Tally(
-        victim,
-        np.empty(count),
-        np.empty(trees.total),
-        np.zeros(count),
-        np.zeros(trees.total),
-        np.empty(frames, np.int64),
-        np.empty(frames),
+        victim=empty(count, np.int64),
+        odds=empty(count),
+        vacancy=empty(trees.total),
+        weight=zeros(count),
+        vacant=zeros(trees.total),
+        victims=empty(frames, np.int64),
+        fallback=empty(frames),
     )
-    _sum_up(problem, tally, negligible, out)
+    _set_odds(trees.total, problem, tally)
+    _sum_sets(problem, tally, negligible)
+    total, out = tally.vacant, tally.weight
+    for row, tree in enumerate(trees.of):
+        total[tree] += out[row]
+    for row, tree in enumerate(trees.of):
+        # A tree without a winner sees little of the problem; its victim's sum holds more sets.
+        outsider = problem.winner[tree] < 0 and tally.victim[row] >= 0
+        out[row] /= max(total[tree], outsider * total[tally.victim[row] * outsider])
     return out
 
 
-@kernel
-def _sum_up(problem: AssignmentProblem, tally: _Tally, negligible: float, out: Floats) -> None:
-    _set_odds(problem, tally)
-    _sum_sets(problem, tally, negligible)
-    total = tally.vacant
-    for row, tree in enumerate(problem.trees.of):
-        total[tree] += tally.weight[row]
-    for row, tree in enumerate(problem.trees.of):
-        # A tree without a winner sees little of the problem; its victim's sum holds more sets.
-        outsider = problem.winner[tree] < 0 and tally.victim[row] >= 0
-        out[row] = tally.weight[row] / max(
-            total[tree], outsider * total[tally.victim[row] * outsider]
-        )
+@inline
+def _victim(problem: AssignmentProblem, row: int, tree: int) -> int:
+    victim = NOBODY
+    for report in problem.reports[row]:
+        owner = problem.owner[report]
+        if owner != NOBODY and owner != tree and owner != victim:
+            victim = owner if victim == NOBODY else SEVERAL
+    return victim
 
 
 @inline
 def _find_victims(problem: AssignmentProblem, row: int, victims: Ints) -> int:
     count = 0
     for report in problem.reports[row]:
-        owner = problem.owner[report] if report >= 0 else NOBODY
+        owner = problem.owner[report]
         known = owner == NOBODY or owner == problem.trees.of[row]
         for earlier in range(count):
             known |= victims[earlier] == owner
@@ -103,13 +109,15 @@ def _find_victims(problem: AssignmentProblem, row: int, victims: Ints) -> int:
     return count
 
 
-@inline
-def _set_odds(problem: AssignmentProblem, tally: _Tally) -> None:
-    for tree, winner in enumerate(problem.winner):
+@in_parts(5_000)
+def _set_odds(first: int, last: int, problem: AssignmentProblem, tally: _Tally) -> None:
+    for tree in range(first, last):
+        winner = problem.winner[tree]
         rows = range(problem.trees.start[tree], problem.trees.start[tree + 1])
         best = problem.score[winner] if winner >= 0 else 0.0
         peaceful = math.exp(-best)
         for row in rows:
+            tally.victim[row] = _victim(problem, row, tree)
             cap = GREATEST_LOG_ODDS if tally.victim[row] == NOBODY else 600.0
             tally.odds[row] = math.exp(min(problem.score[row] - best, cap))
             if tally.victim[row] == NOBODY:

@@ -16,34 +16,49 @@ import math
 import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
+from tracker._compiler import (
+    empty,
+    full,
+    inline,
+    kernel,
+    take,
+    unsigned,
+    zeros,
+)
 from tracker._data.arrays import Floats, Indices, Ints
-from tracker._data.compile import inline, kernel, unsigned
-from tracker._data.groups import Groups, find
+from tracker._data.groups import Groups, Index
+from tracker._data.rows import nonzero
 from tracker._settings.tuning import Pricing, Pruning
 
 # So that a hypothesis far behind can still come back when the prices change.
 LEAST_WEIGHT = 1e-200
 
 
+@kernel
 def is_crowded(hypotheses: Hypotheses, tuning: Pricing) -> bool:
-    winners = hypotheses.tree[hypotheses.leading]
-    limit = tuning.crowded * len(winners) * (1 + hypotheses.reports.shape[1])
-    rows = len(hypotheses.tree)
-    return rows > limit and bool(np.count_nonzero(find(winners, hypotheses.tree) >= 0) > limit)
-
-
-def priced_probabilities(
-    trees: Groups, reports: Indices, score: Floats, sizes: list[int], price: Floats, tuning: Pruning
-) -> Floats:
-    """`reports` are numbered through the window. Their `price` is a start, and is improved."""
-    weight, vacancy, factor = np.empty(len(score)), np.empty(trees.total), np.ones(len(price) + 1)
-    _weigh(trees.start, reports, score, price, weight, vacancy)
-    first, by_frame = np.cumsum([0, *sizes]), reports.T.copy()
-    _scale(trees.start, by_frame, first, tuning, price, factor, factor.copy(), weight, vacancy)
-    return weight
+    winners, count = Index.of(take(hypotheses.tree, nonzero(hypotheses.leading))), 0
+    limit = tuning.crowded * len(winners.names) * (1 + hypotheses.reports.shape[1])
+    for row in range(len(hypotheses.tree) if len(hypotheses.tree) > limit else 0):
+        count += winners.row(hypotheses.tree[row]) >= 0
+    return count > limit
 
 
 @kernel
+def priced_probabilities(
+    tree: Ints, reports: Indices, score: Floats, starts: Ints, price: Floats, tuning: Pruning
+) -> Floats:
+    """The frames' reports begin at `starts`. Their `price` is a first guess, and is improved."""
+    trees, by_frame = Groups.find(tree), empty((reports.shape[1], len(score)), np.int32)
+    for row in range(len(score)):
+        for frame in range(len(by_frame)):
+            by_frame[frame, row] = reports[row, frame]
+    weight, vacancy = empty(len(score)), empty(trees.total)
+    _weigh(trees.start, reports, score, price, weight, vacancy)
+    _scale(trees.start, by_frame, starts, tuning, price, weight, vacancy)
+    return weight
+
+
+@inline
 def _weigh(
     start: Ints, reports: Indices, score: Floats, price: Floats, weight: Floats, vacancy: Floats
 ) -> None:
@@ -59,19 +74,17 @@ def _weigh(
             weight[row] = max(math.exp(weight[row] - best), LEAST_WEIGHT)
 
 
-@kernel
+@inline
 def _scale(
     start: Ints,
     by_frame: Indices,
     first: Ints,
     tuning: Pruning,
     price: Floats,
-    factor: Floats,
-    demand: Floats,
     weight: Floats,
     vacancy: Floats,
 ) -> None:
-    """`factor` and `demand` have a last entry for the misses."""
+    factor, demand = full(len(price) + 1, 1.0), zeros(len(price) + 1)  # the last is the misses'
     changed = newest = len(by_frame) - 1
     for _ in range(tuning.most_sweeps):
         largest = 0.0

@@ -3,40 +3,48 @@
 import numpy as np
 
 from tracker._association.marginals import AssignmentProblem
-from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.compile import kernel
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+)
+from tracker._data.arrays import Bools, Floats
 from tracker._settings.tuning import Pruning
 
 
-def survivors(
+@inline
+def merits(
     problem: AssignmentProblem,
     probability: Floats,
-    near: Ints,
+    spared: Bools,
     existence: Floats,
     grace: Floats,
-    frame_size: int,
     tuning: Pruning,
-) -> tuple[Ints, bool]:
-    """The rows to keep, and whether they were cut for lack of room.
+) -> Floats:
+    """Each hypothesis's claim to be kept, or 0. A track's are `spared` for a small reduced cost."""
+    merit = empty(len(probability))
+    _weigh(problem.trees.total, problem, probability, existence, grace, spared, tuning, merit)
+    return merit
 
-    `near` are those of a small reduced cost.
-    """
-    spared, merit = np.zeros(len(probability), np.bool_), np.empty(len(probability))
-    spared[near[problem.winner[problem.trees.of[near]] >= 0]] = True
-    _weigh(problem, probability, existence, grace, spared, tuning, merit)
-    rows, few = merit.nonzero()[0], min(frame_size, tuning.huge_frame)
-    room = tuning.room + tuning.room_per_report * few + tuning.room_beyond * (frame_size - few)
-    if len(rows) <= room:
-        return rows, False
-    merit = merit[rows]
+
+@inline
+def room_for(frame_size: int, tuning: Pruning) -> int:
+    few = min(frame_size, tuning.huge_frame)
+    return tuning.room + tuning.room_per_report * few + tuning.room_beyond * (frame_size - few)
+
+
+def best_of(merit: Floats, room: int) -> Bools:
+    """Which to keep of more than there is room for. Winners are kept all the same."""
     first_out = np.partition(merit, -room - 1)[-room - 1]
     kept, tied = merit > first_out, (merit == first_out).nonzero()[0]
     kept[tied[: len(tied) if first_out == np.inf else room - np.count_nonzero(kept)]] = True
-    return rows[kept], True
+    return kept
 
 
-@kernel
+@in_parts(5_000)
 def _weigh(
+    first: int,
+    last: int,
     problem: AssignmentProblem,
     probability: Floats,
     existence: Floats,
@@ -45,8 +53,8 @@ def _weigh(
     tuning: Pruning,
     merit: Floats,
 ) -> None:
-    """Each hypothesis's claim to be kept, or 0."""
-    for tree, winner in enumerate(problem.winner):
+    for tree in range(first, last):
+        winner = problem.winner[tree]
         rows, alive, kept = range(problem.trees.start[tree], problem.trees.start[tree + 1]), 0.0, 0
         for row in rows:
             alive += probability[row] * existence[row]
@@ -58,7 +66,7 @@ def _weigh(
         for row in rows:
             own = probability[row] * (1.0 if winner >= 0 else existence[row] * np.exp(grace[row]))
             # One that is spared is kept, but is the first to go.
-            own = np.inf if row == winner else max(own, 2 * least * spared[row])
+            own = np.inf if row == winner else max(own, 2 * least * (spared[row] and winner >= 0))
             merit[row] = own if own > least and not lost else 0.0
             kept += merit[row] > 0
         for _ in range(kept - tuning.largest_tree):

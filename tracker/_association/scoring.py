@@ -18,11 +18,14 @@ import numpy as np
 from tracker._association.gating import Pairings
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import Attributes, likeness
-from tracker._data.arrays import Floats, Ints
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+    zeros,
+)
+from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.batch import Batch
-from tracker._data.columns import joined
-from tracker._data.compile import inline, kernel
-from tracker._data.threads import in_parts
 from tracker._models.detection import silence, visibility
 from tracker._models.motion import STILL
 from tracker._models.sensors import SNAPSHOT, Sensors
@@ -33,16 +36,25 @@ STRAY, EDGE = 0.01, 0.1
 
 
 class Branches(NamedTuple):
-    """Hypotheses that are scored, but whose states are not yet worked out."""
+    """Hypotheses that are scored, but whose states are not yet worked out.
 
-    parent: Ints
-    report: Ints  # a row of the new frame, or −1
+    The columns are as in `Hypotheses`. Those that begin in the new frame come last.
+    """
+
+    tree: Ints
+    reports: Indices
+    score: Floats
+    existence: Floats
+    grace: Floats
+    parent: Ints  # of those that have one
+
+
+class Missed(NamedTuple):
+    """For each hypothesis, its branch that takes no report."""
+
     score: Floats
     existence: Floats
     covered: Floats  # the probability that the sensor looked at it
-
-
-_KINDS = np.int64, np.int64, float, float, float
 
 
 class Background(NamedTuple):
@@ -74,7 +86,8 @@ class Recent(NamedTuple):
     detection: Floats  # the chance that the look found a new target in its coverage
 
 
-def continuations(
+@inline
+def score_branches(
     hypotheses: Hypotheses,
     pairings: Pairings,
     sensors: Sensors,
@@ -82,18 +95,57 @@ def continuations(
     background: Background,
     attributes: Attributes,
     look: Look,
+) -> Missed:
+    """Of the predicted hypotheses. The pairings worth a branch stay, with its score as density."""
+    count = len(hypotheses.score)
+    misses = Missed(empty(count), empty(count), empty(count))
+    _score(count, hypotheses, pairings, sensors, batch, background, attributes, look, misses)
+    return misses
+
+
+@inline
+def branch(
+    hypotheses: Hypotheses, pairings: Pairings, misses: Missed, first_report: int, spare: int
 ) -> Branches:
-    """For each predicted hypothesis its miss, then its pairings."""
+    """For each hypothesis its miss, then its scored pairings. `spare` rows are left for births."""
+    count, frames = hypotheses.reports.shape
+    start = zeros(count + 1, np.int64)
+    for row in range(count):
+        start[row + 1] = start[row] + 1 + pairings.end[row] - pairings.begin[row]
+    rows = start[count] + spare
+    reports, parent = empty((rows, frames + 1), np.int32), empty(start[count], np.int64)
+    out = Branches(empty(rows, np.int64), reports, empty(rows), empty(rows), empty(rows), parent)
+    _list(count, hypotheses, pairings, misses, start, first_report, out)
+    return out
 
-    def part(first: int, last: int) -> Branches:
-        pair, end = np.searchsorted(pairings.hypothesis, (first, last)).tolist()
-        room = last - first + end - pair
-        out = Branches._make([np.empty(room, kind) for kind in _KINDS])
-        given = sensors, batch, background, attributes, look
-        count = _branch(hypotheses, first, last, pairings, pair, *given, out)
-        return Branches._make([column[:count] for column in out])
 
-    return joined(in_parts(part, len(hypotheses.score)))
+@in_parts(10_000)
+def _list(
+    first: int,
+    last: int,
+    old: Hypotheses,
+    pairings: Pairings,
+    misses: Missed,
+    start: Ints,
+    first_report: int,
+    out: Branches,
+) -> None:
+    newest = old.reports.shape[1]
+    for row in range(first, last):
+        to = start[row]
+        out.reports[to, newest], out.score[to], out.existence[to] = (
+            -1,
+            misses.score[row],
+            misses.existence[row],
+        )
+        for pair in range(pairings.begin[row], pairings.end[row]):
+            to += 1
+            out.reports[to, newest] = first_report + pairings.report[pair]
+            out.score[to], out.existence[to] = pairings.density[pair], 1.0
+        for to in range(start[row], start[row + 1]):
+            out.parent[to], out.tree[to], out.grace[to] = row, old.tree[row], old.grace[row]
+            for frame in range(newest):
+                out.reports[to, frame] = old.reports[row, frame]
 
 
 @inline
@@ -119,21 +171,19 @@ def _rival_density(hypotheses: Hypotheses, row: int, background: Background, rep
     return density + background.extra[report] * (hypotheses.score[source] > hypotheses.score[row])
 
 
-@kernel
-def _branch(
-    hypotheses: Hypotheses,
+@in_parts(2_000)
+def _score(
     first: int,
     last: int,
+    hypotheses: Hypotheses,
     pairings: Pairings,
-    pair: int,
     sensors: Sensors,
     batch: Batch,
     background: Background,
     attributes: Attributes,
     look: Look,
-    out: Branches,
-) -> int:
-    count = 0
+    misses: Missed,
+) -> None:
     for row in range(first, last):
         here, anywhere = _outlook(hypotheses, row, sensors, look.sensor)
         record, covered = hypotheses.records[row, look.sensor], here * look.working
@@ -144,10 +194,9 @@ def _branch(
         unseen = staying * (1 - (1 - silent) * min(covered / max(anywhere, 1e-300), 1.0))
         miss = max(1 - staying + unseen, 1e-300)
         miss_score = hypotheses.score[row] + math.log(miss)
-        out.parent[count], out.report[count], out.covered[count] = row, -1, covered
-        out.score[count], out.existence[count] = miss_score, unseen / miss
-        count += 1
-        while pair < len(pairings.report) and pairings.hypothesis[pair] == row:
+        misses.score[row], misses.existence[row] = miss_score, unseen / miss
+        misses.covered[row], kept = covered, pairings.begin[row]
+        for pair in range(pairings.begin[row], pairings.end[row]):
             report = pairings.report[pair]
             if sensors.timing[look.sensor] != SNAPSHOT:
                 rate = silence(
@@ -160,13 +209,10 @@ def _branch(
             rival = _rival_density(hypotheses, row, background, report)
             ratio /= rival + ratio * background.echo[report]
             score = hypotheses.score[row] + math.log(ratio)
-            pair += 1
             # The miss is possible wherever the pairing is, so a far worse pairing never wins.
             if score > look.floor + max(miss_score, -hypotheses.grace[row]):
-                out.parent[count], out.report[count], out.covered[count] = row, report, 1.0
-                out.score[count], out.existence[count] = score, 1.0
-                count += 1
-    return count
+                pairings.report[kept], pairings.density[kept], kept = report, score, kept + 1
+        pairings.end[row] = kept
 
 
 @inline

@@ -13,11 +13,19 @@ import numpy as np
 from tracker._association.gating import Pairings
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import FIT, SUPPORT, Attributes, absorb, likeness
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    inline,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
-from tracker._data.compile import inline, kernel
 from tracker._data.groups import Groups
 from tracker._data.quantities import RANGE
+from tracker._data.rows import lexsort
 from tracker._filters.kalman import Workspace, innovate, update
 from tracker._models.detection import MISSED, note_report, visibility
 from tracker._models.measurement import observe
@@ -49,20 +57,17 @@ class Hearing(NamedTuple):
     tuning: Witnesses
 
 
+@inline
 def leaders(hypotheses: Hypotheses, trees: Groups) -> Ints:
     """Each tree's winner, or else its best hypothesis."""
-    rows = trees.start[:-1].copy()
-    _lead(hypotheses.leading, hypotheses.score, trees.of, rows)
+    rows, leading, score = copy(trees.start[:-1]), hypotheses.leading, hypotheses.score
+    for row, tree in enumerate(trees.of):
+        if leading[row] or (score[row] > score[rows[tree]] and not leading[rows[tree]]):
+            rows[tree] = row
     return rows
 
 
-@kernel
-def _lead(leading: Bools, score: Floats, trees: Ints, rows: Ints) -> None:
-    for row, tree in enumerate(trees):
-        if leading[row] or (score[row] > score[rows[tree]] and not leading[rows[tree]]):
-            rows[tree] = row
-
-
+@inline
 def hear(
     hypotheses: Hypotheses,
     trees: Groups,
@@ -74,55 +79,60 @@ def hear(
     work: Workspace,
 ) -> Testimony:
     """Share out the lines that the leaders in `rows` gate, and change the hypotheses in place."""
-    none, no = np.zeros(len(rows), np.int64) - 1, np.zeros(len(rows), np.bool_)
-    out, ratio = (
-        Testimony(none, np.zeros(len(rows)), none.copy(), no, none.copy()),
-        np.empty(len(pairings.report)),
+    count, confirmed = len(rows), empty(len(rows), np.bool_)
+    for tree, row in enumerate(rows):
+        confirmed[tree] = hypotheses.track[row] > 0 and hypotheses.existence[row] > 0.5
+    out = Testimony(
+        full(count, -1), zeros(count), full(count, -1), zeros(count, np.bool_), full(count, -1)
     )
-    odds, confirmed = np.zeros(len(rows)) + 1, hypotheses.track[rows] > 0
-    confirmed &= hypotheses.existence[rows] > 0.5
-    _weigh(hypotheses, rows, pairings, clutter, hearing, ratio, odds)
-    order = np.lexsort((-ratio, ~confirmed[pairings.hypothesis]))
-    own, holder = ratio / odds[pairings.hypothesis], np.zeros(len(clutter), np.int64) - 1
-    _share_out(order, pairings, own, confirmed, holder, out)
-    _heed(hypotheses, trees, rows, out, hearing, sensors, work)
-    return out
-
-
-@kernel
-def _weigh(
-    hypotheses: Hypotheses,
-    rows: Ints,
-    pairings: Pairings,
-    clutter: Floats,
-    hearing: Hearing,
-    ratio: Floats,
-    odds: Floats,
-) -> None:
-    """Each pairing's likelihood ratio against clutter, and their sum for each tree."""
-    for pair, tree in enumerate(pairings.hypothesis):
-        row, line = rows[tree], pairings.report[pair]
-        alike = likeness(
-            hypotheses.traits[row], hypotheses.tree[row], hearing.batch, line, hearing.attributes
-        )
-        ratio[pair] = hypotheses.existence[row] * alike * pairings.density[pair] / clutter[line]
-        odds[tree] += ratio[pair]
-
-
-@kernel
-def _share_out(
-    order: Ints, pairings: Pairings, own: Floats, confirmed: Bools, holder: Ints, out: Testimony
-) -> None:
-    for pair in order:
-        tree, line = pairings.hypothesis[pair], pairings.report[pair]
+    claims, holder = (
+        _claims(hypotheses, rows, confirmed, pairings, clutter, hearing),
+        full(len(clutter), -1),
+    )
+    for claim, tree in enumerate(claims.tree):
+        line = claims.line[claim]
         if holder[line] >= 0:
             if confirmed[holder[line]] and out.shadow[tree] < 0:
                 out.shadow[tree] = holder[line]
         elif out.line[tree] < 0:
-            out.line[tree], out.own[tree], holder[line] = line, own[pair], tree
+            out.line[tree], out.own[tree], holder[line] = line, claims.own[claim], tree
+    _heed(hypotheses, trees, rows, out, hearing, sensors, work)
+    return out
 
 
-@kernel
+class _Claims(NamedTuple):
+    tree: Ints
+    line: Ints
+    own: Floats
+
+
+@inline
+def _claims(
+    hypotheses: Hypotheses,
+    rows: Ints,
+    confirmed: Bools,
+    pairings: Pairings,
+    clutter: Floats,
+    hearing: Hearing,
+) -> _Claims:
+    """Those of confirmed tracks first, and then by their likelihood ratios against clutter."""
+    room, count = len(pairings.report), 0
+    claims = _Claims(empty(room, np.int64), empty(room, np.int64), empty(room))
+    doubted, weakness = empty(room), empty((room, 1))
+    for tree, row in enumerate(rows):
+        first, odds = count, 1.0
+        for pair in range(pairings.begin[tree], pairings.end[tree]):
+            line, traits = pairings.report[pair], hypotheses.traits[row]
+            alike = likeness(traits, hypotheses.tree[row], hearing.batch, line, hearing.attributes)
+            ratio = hypotheses.existence[row] * alike * pairings.density[pair] / clutter[line]
+            claims.tree[count], claims.line[count], doubted[count] = tree, line, not confirmed[tree]
+            weakness[count, 0], odds, count = -ratio, odds + ratio, count + 1
+        for claim in range(first, count):
+            claims.own[claim] = -weakness[claim, 0] / odds
+    return take(claims, lexsort(doubted[:count], weakness))
+
+
+@inline
 def _heed(
     hypotheses: Hypotheses,
     trees: Groups,

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
+from tracker._compiler import inline
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
-from tracker._data.compile import inline
 
 (
     NAME,  # the code of its identity, or 0
@@ -23,7 +23,10 @@ from tracker._data.compile import inline
 
 
 class Attributes(NamedTuple):
-    """What the identities and boxes of one frame are worth."""
+    """What the scores, identities and boxes of one frame are worth.
+
+    Where a sensor gives none, the arrays for the reports are empty.
+    """
 
     names: float  # in use
     wrong_name: float  # the share of them
@@ -32,6 +35,13 @@ class Attributes(NamedTuple):
     size_variance: Floats  # (2,): of a box about its target's
     size_gain: float
     usual_size: Floats  # (reports,): the density of each one's box among all
+    target_odds: Floats  # (reports,): how much likelier each one's score and name are for a target
+    birth_odds: Floats  # (reports,): and its name for a new one
+
+
+@inline
+def odds_of(odds: Floats, report: int) -> float:
+    return odds[report] if len(odds) else 1.0
 
 
 @inline

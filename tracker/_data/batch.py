@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
-from tracker._data.arrays import Floats, Indices, Ints
+from tracker._compiler import copy, kernel, take
+from tracker._data.arrays import Floats, Ints
 from tracker._data.picture import Frame
 
 
@@ -23,28 +23,26 @@ class Batch(NamedTuple):
     size: Floats  # (n, 2): ln of a box's height, and of its width over that; or NaN
     identity: Floats  # a code for the name that it gives its target, or 0
 
-    def take(self, rows: Ints | Indices) -> Batch:
-        return Batch._make([column.take(rows, axis=0) for column in self])
-
-    def span(self, first: int, last: int) -> Batch:
-        return Batch._make([column[first:last] for column in self])
+    @kernel
+    def take(self, rows: Ints) -> Batch:
+        return take(self, rows)
 
 
-@dataclass(frozen=True)
-class Scan:
+class Scan(NamedTuple):
     """One frame of one sensor."""
 
     time: float
     sensor: int
     batch: Batch
     """Its reports, in an order that does not depend on how they came."""
-    origin: Floats | None
-    """Where the sensor last was, if a row says so."""
+    origin: Floats
+    """Where the sensor last was, if a row says so; or NaN."""
     heading: float
     """Where it last looked, or NaN."""
 
     def frame(self, name: str, size: int) -> Frame:
         """As pictures show it, for a sensor that measures so many quantities."""
         batch = self.batch
-        columns = batch.time.copy(), batch.values[:, :size].copy(), batch.origin.copy()
-        return Frame(self.time, name, batch.number.copy(), *columns)
+        return Frame(
+            self.time, name, batch.number, batch.time, copy(batch.values[:, :size]), batch.origin
+        )

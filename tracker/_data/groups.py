@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import empty, full, kernel
 from tracker._data.arrays import Floats, Ints
-from tracker._data.compile import inline, kernel
 
 
 class Groups(NamedTuple):
@@ -16,10 +16,16 @@ class Groups(NamedTuple):
     start: Ints  # (F + 1,): where each begins
     of: Ints  # (K,): which run each entry is in
 
-    @classmethod
-    def find(cls, names: Ints) -> Groups:
-        start, of = np.empty(len(names) + 1, np.int64), np.empty(len(names), np.int64)
-        return cls(start[: _mark_runs(names, start, of) + 1], of)
+    @staticmethod
+    @kernel
+    def find(names: Ints) -> Groups:
+        start, of, total = empty(len(names) + 1, np.int64), empty(len(names), np.int64), 0
+        for row in range(len(names)):
+            start[total] = row
+            total += row == 0 or names[row] != names[row - 1]
+            of[row] = total - 1
+        start[total] = len(names)
+        return Groups(start[: total + 1], of)
 
     @property
     def total(self) -> int:
@@ -30,73 +36,48 @@ class Groups(NamedTuple):
         return np.bincount(self.of, values, self.total).astype(np.float64, copy=False)
 
 
-@kernel
-def _mark_runs(names: Ints, start: Ints, of: Ints) -> int:
-    total = 0
-    for row in range(len(names)):
-        if row == 0 or names[row] != names[row - 1]:
-            start[total], total = row, total + 1
-        of[row] = total - 1
-    start[total] = len(names)
-    return total
-
-
 class Index(NamedTuple):
     """A hash table of where each name first is."""
 
     names: Ints
     slots: Ints
 
-    @classmethod
-    def of(cls, names: Ints) -> Index:
-        index = cls(names, _slots_for(names))
-        _find(*index, names[:0], index.slots)
+    @staticmethod
+    @kernel
+    def of(names: Ints) -> Index:
+        size = 2
+        while size <= 2 * len(names):
+            size *= 2
+        index = Index(names, full(size, -1))
+        for row in range(len(names) - 1, -1, -1):
+            index.enter(row)
         return index
 
+    def enter(self, row: int) -> None:
+        """Have a row's name, which may have been 0 until now, be found there."""
+        self.slots[self._slot(self.names[row])] = row
+
+    def row(self, name: int) -> int:
+        """Or −1."""
+        return self.slots[self._slot(name)]
+
+    @kernel
     def find(self, wanted: Ints) -> Ints:
-        rows = np.empty(len(wanted), np.int64)
-        _look_up_all(self, wanted, rows)
+        rows = empty(len(wanted), np.int64)
+        for which in range(len(wanted)):
+            rows[which] = self.row(wanted[which])
         return rows
 
+    def _slot(self, name: int) -> int:
+        """The one that holds a name, or the empty one where it belongs."""
+        mask = len(self.slots) - 1
+        slot = (name * 0x2545F4914F6CDD1D >> 24) & mask
+        while self.slots[slot] >= 0 and self.names[self.slots[slot]] != name:
+            slot = (slot + 1) & mask
+        return slot
 
+
+@kernel
 def find(names: Ints, wanted: Ints) -> Ints:
     """Where each wanted name first is among the names, or −1."""
-    rows = np.empty(len(wanted), np.int64)
-    _find(names, _slots_for(names), wanted, rows)
-    return rows
-
-
-def _slots_for(names: Ints) -> Ints:
-    return np.empty(2 << len(names).bit_length(), np.int64)
-
-
-@inline
-def _slot(index: Index, name: int) -> int:
-    """The slot that holds a name, or the empty one where it belongs."""
-    mask = len(index.slots) - 1
-    slot = (name * 0x2545F4914F6CDD1D >> 24) & mask
-    while index.slots[slot] >= 0 and index.names[index.slots[slot]] != name:
-        slot = (slot + 1) & mask
-    return slot
-
-
-@inline
-def look_up(index: Index, name: int) -> int:
-    return index.slots[_slot(index, name)]
-
-
-@kernel
-def _find(names: Ints, slots: Ints, wanted: Ints, rows: Ints) -> None:
-    index = Index(names, slots)
-    for slot in range(len(slots)):
-        slots[slot] = -1
-    for row in range(len(names) - 1, -1, -1):
-        slots[_slot(index, names[row])] = row
-    for which in range(len(wanted)):
-        rows[which] = look_up(index, wanted[which])
-
-
-@kernel
-def _look_up_all(index: Index, wanted: Ints, rows: Ints) -> None:
-    for which in range(len(wanted)):
-        rows[which] = look_up(index, wanted[which])
+    return Index.of(names).find(wanted)

@@ -13,6 +13,8 @@ from tracker._data.arrays import Bools, Floats, Indices, Ints
 class _ReadOnly:
     """Freezes the arrays of a dataclass, which several threads may read."""
 
+    read_only = True  # for kernels, which make one without calling it
+
     def __post_init__(self) -> None:
         for value in vars(self).values():
             if isinstance(value, np.ndarray):

@@ -2,14 +2,24 @@
 
 import math
 
-import numpy as np
-
 from tracker._association.scoring import Recent
+from tracker._compiler import (
+    concatenate,
+    copy,
+    full,
+    inline,
+    kernel,
+    zeros,
+)
+from tracker._data.arrays import Floats
 from tracker._data.batch import Scan
-from tracker._engine.state import State, Watch, WindowFrame
+from tracker._engine.state import BUSY, HEARD, LONGEST_PAUSE, LOOKED, WORKED, State, WindowFrame
+from tracker._learning.attributes import says_more
+from tracker._learning.counts import SensorCounts
+from tracker._models.extent import measured_box, measured_points, world_box
+from tracker._models.measurement import apart2
 from tracker._models.model import Model
-from tracker._models.sensors import Sensors
-from tracker._settings.setup import Sensor
+from tracker._models.sensors import FREE, SNAPSHOT, SWEEP, Sensors
 
 # After so many looks, the targets that none of them saw are too few to count.
 RECENT_LOOKS = 64
@@ -19,101 +29,129 @@ BUSY_GAIN = 0.2
 
 def attend(model: Model, state: State, scan: Scan) -> tuple[State, WindowFrame]:
     """The state at a frame's time, with what that says of its sensor. No hypothesis has changed."""
-    time, sensor, sensors = scan.time, scan.sensor, state.sensors
-    scans, told = 1.0, model.setup.sensor[sensor]
-    if told.timing != "snapshot":
-        looked = state.watch[sensor].looked
-        lasted = time - looked if looked > -math.inf else model.frame_periods[sensor]
-        scans = min(lasted / told.period, sensors.tuning.longest_look)
-    watches = [w if w.worked > -math.inf else w._replace(worked=time) for w in state.watch]
-    watches[sensor], working = _watched(told, watches[sensor], scan, scans, sensors.tuning.outage)
-    sensors = _placed(model, sensors, scan, watches)
-
-    points, counts = model.measured_points(scan), state.counts[sensor]
-    box = counts.clutter.intensity.box
-    if len(points):
-        clutter = counts.clutter.covering(model.measured_box(sensor, points))
-        counts = counts._replace(clutter=clutter, attributes=counts.attributes.hearing(scan.batch))
-    moved = sensors.origin is not state.sensors.origin
-    widened = moved or counts.clutter.intensity.box is not box
-    crossing = state.lines_cross
-    # Carried sensors move in every frame. It is enough to ask again in the frames of a radar.
-    newly_heard = state.watch[sensor].heard == -math.inf
-    if newly_heard or (moved and not model.gives_lines[sensor]):
-        crossing = model.lines_cross(sensors.origin, [each.heard > -math.inf for each in watches])
-    state = state._replace(
-        time=time,
-        sensors=sensors,
-        watch=tuple(watches),
-        lines_cross=crossing,
-        counts=state.counts_with(sensor, counts),
+    sensor, origin = scan.sensor, state.sensors.origin
+    if model.travellers:
+        origin = origin.copy()
+        for index in model.travellers:
+            origin[index] = model.geometries[index].position(scan.time)
+    counts, before = state.counts[sensor], state
+    state, new, column, moved, more = _attend(
+        model, state, counts, scan, origin, model.setup.sensor[sensor].name
     )
-    frame = scan.frame(told.name, sensors.size[sensor])
-    return state, WindowFrame(scan, frame, points, scans, working, widened)
+    if more:
+        new = new._replace(attributes=new.attributes.hearing(scan.batch))
+    # Carried sensors move in every frame. It is enough to ask again in the frames of a radar.
+    if model.may_have_witnesses and (
+        before.watch[sensor, HEARD] == -math.inf or (moved and not model.gives_lines[sensor])
+    ):
+        heard = (state.watch[:, HEARD] > -math.inf).tolist()
+        state = state._replace(lines_cross=model.lines_cross(state.sensors.origin, heard))
+    return state if new is counts else state.with_counts(sensor, new), column
 
 
-def admit(model: Model, state: State, column: WindowFrame, elapsed: float) -> State:
-    """The state with a frame in its window, `elapsed` seconds after the one before."""
-    sensor, sensors, birth_model = column.scan.sensor, state.sensors, state.birth_model
-    detection = float(sensors.detection[sensor])
-    if model.setup.sensor[sensor].timing != "snapshot":
+@kernel
+def _attend(
+    model: Model, state: State, counts: SensorCounts, scan: Scan, origin: Floats, name: str
+) -> tuple[State, SensorCounts, WindowFrame, bool, bool]:
+    """Also returns whether a sensor has moved, and whether the reports have attributes."""
+    sensor, sensors, watch, scans = scan.sensor, state.sensors, copy(state.watch), 1.0
+    if sensors.timing[sensor] != SNAPSHOT:
+        looked = watch[sensor, LOOKED]
+        lasted = scan.time - looked if looked > -math.inf else model.frame_periods[sensor]
+        scans = min(lasted / sensors.period[sensor], sensors.tuning.longest_look)
+    for each in watch:
+        each[WORKED] = each[WORKED] if each[WORKED] > -math.inf else scan.time
+    working = _watch(watch[sensor], sensors, scan, scans)
+    sensors, moved = _placed(sensors, scan, origin, watch)
+
+    points, intensity, widened = (
+        measured_points(model, scan, sensors),
+        counts.clutter.intensity,
+        moved,
+    )
+    box = measured_box(model, sensors, sensor, points)
+    if len(points) and not intensity.covers(box):
+        clutter = counts.clutter._replace(intensity=intensity.covering(box))
+        counts, widened = counts._replace(clutter=clutter), True
+    column = WindowFrame(
+        scan, scan.frame(name, sensors.size[sensor]), points, scans, working, widened
+    )
+    return (
+        state._replace(time=scan.time, sensors=sensors, watch=watch),
+        counts,
+        column,
+        moved,
+        says_more(scan.batch),
+    )
+
+
+@inline
+def admit(
+    model: Model, state: State, counts: SensorCounts, column: WindowFrame, elapsed: float
+) -> State:
+    """The state with a frame's reports in its window, `elapsed` seconds after the one before."""
+    sensor, sensors, births = column.scan.sensor, state.sensors, state.birth_model
+    detection = sensors.detection[sensor]
+    if sensors.timing[sensor] != SNAPSHOT:
         detection = 1 - math.exp(-detection * column.scans)
     # New targets pile up while nobody looks, until as many leave as come.
-    arrivals = -birth_model.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
-    if not state.frames:
-        arrivals = birth_model.present_at_start
-    newest = zip((sensor, arrivals, detection * column.working), state.recent, strict=True)
-    recent = Recent(*[np.concatenate([[new], old[: RECENT_LOOKS - 1]]) for new, old in newest])
-    if column.widened and np.isfinite(state.counts[sensor].clutter.intensity.volume):
-        box, origins = state.counts[sensor].clutter.intensity.box, sensors.origin
-        reach = model.reach(sensor, box, origins)
-        birth_model = birth_model.covering(model.world_box(sensor, box, origins[sensor], reach))
+    arrivals = -births.arrivals.rate * model.lifetime * math.expm1(-elapsed / model.lifetime)
+    arrivals = arrivals if state.frames else births.present_at_start
+    old, kept = state.recent, RECENT_LOOKS - 1
+    newest = Recent(full(1, sensor), full(1, arrivals), full(1, detection * column.working))
+    if column.widened and math.isfinite(counts.clutter.intensity.volume):
+        box = world_box(model, sensors, sensor, counts.clutter.intensity.box)
+        if not births.intensity.covers(box):
+            births = births._replace(intensity=births.intensity.covering(box))
     return state._replace(
         admitted=state.time,
         frames=state.frames + 1,
-        window=(*state.window, column),
-        ledger=state.ledger.admit(len(column.points)),
-        price=np.concatenate([state.price, np.zeros(len(column.points))]),
-        recent=recent,
-        birth_model=birth_model,
+        starts=concatenate(state.starts, full(1, state.starts[-1] + len(column.points))),
+        scanned=concatenate(state.scanned, newest.sensor),
+        ledger=state.ledger.admit(column.scan.batch.number),
+        price=concatenate(state.price, zeros(len(column.points))),
+        recent=concatenate(
+            newest, Recent(old.sensor[:kept], old.arrivals[:kept], old.detection[:kept])
+        ),
+        birth_model=births,
     )
 
 
-def _placed(model: Model, sensors: Sensors, scan: Scan, watches: list[Watch]) -> Sensors:
-    """The sensors where they now are. One that has fallen silent keeps no track alive."""
-    origin = sensors.origin.copy()
-    for index, geometry in enumerate(model.geometries):
-        if geometry.sensor.waypoints:
-            origin[index] = geometry.position(scan.time)
-    if scan.origin is not None:
-        origin[scan.sensor] = scan.origin
-    if origin.tolist() != sensors.origin.tolist():
-        sensors = sensors._replace(origin=origin)
+@inline
+def _placed(sensors: Sensors, scan: Scan, origin: Floats, watch: Floats) -> tuple[Sensors, bool]:
+    """The sensors where they now are, and whether any has moved.
+
+    One that has fallen silent keeps no track alive.
+    """
+    new = sensors._replace(
+        origin=copy(origin), heading=copy(sensors.heading), awake=copy(sensors.awake)
+    )
+    for axis in range(0 if math.isnan(scan.origin[0]) else len(scan.origin)):
+        new.origin[scan.sensor, axis] = scan.origin[axis]
     if not math.isnan(scan.heading):
-        sensors = sensors._replace(heading=sensors.heading.copy())
-        sensors.heading[scan.sensor] = math.radians(scan.heading)
-    longest = sensors.tuning.longest_look
-    awake = [
-        scan.time - watch.worked < max(longest * told.period, 2 * watch.longest_pause)
-        for told, watch in zip(model.setup.sensor, watches, strict=True)
-    ]
-    return sensors if awake == sensors.awake.tolist() else sensors._replace(awake=np.array(awake))
+        new.heading[scan.sensor] = math.radians(scan.heading)
+    moved, changed = False, not math.isnan(scan.heading)
+    for sensor, each in enumerate(watch):
+        longest = max(sensors.tuning.longest_look * sensors.period[sensor], 2 * each[LONGEST_PAUSE])
+        new.awake[sensor] = scan.time - each[WORKED] < longest
+        moved |= apart2(new.origin[sensor], sensors.origin[sensor], len(scan.origin)) > 0
+        changed |= new.awake[sensor] != sensors.awake[sensor]
+    return new if moved or changed else sensors, moved
 
 
-def _watched(
-    told: Sensor, watch: Watch, scan: Scan, scans: float, outage: float
-) -> tuple[Watch, float]:
-    """The watch after a frame, and the probability that its sensor was working."""
-    _, heard, worked, longest_pause, busy = watch
-    time, count, working = scan.time, len(scan.batch.time), 1.0
+@inline
+def _watch(watch: Floats, sensors: Sensors, scan: Scan, scans: float) -> float:
+    """Bring a sensor's watch up to its frame. Returns the probability that it was working."""
+    time, count, timing, working = scan.time, len(scan.batch.time), sensors.timing[scan.sensor], 1.0
     if count:
-        heard = time
-    elif told.timing != "free" and busy:
+        watch[HEARD] = time
+    elif timing != FREE and watch[BUSY]:
         # A sweep may well find all its targets in one half.
-        silent = (time - heard) / told.period - (told.timing == "sweep")
-        working = 1 / (1 + outage * math.exp(min(busy * silent, 50.0)))
+        silent = (time - watch[HEARD]) / sensors.period[scan.sensor] - (timing == SWEEP)
+        working = 1 / (1 + sensors.tuning.outage * math.exp(min(watch[BUSY] * silent, 50.0)))
     if working > 0.5:
-        longest_pause, worked = max(longest_pause, time - worked), time
-    if count or told.timing != "snapshot":
-        busy += working * BUSY_GAIN * (count - min(scans, 1.0) * busy)
-    return Watch(time, heard, worked, longest_pause, busy), working
+        watch[LONGEST_PAUSE], watch[WORKED] = max(watch[LONGEST_PAUSE], time - watch[WORKED]), time
+    if count or timing != SNAPSHOT:
+        watch[BUSY] += working * BUSY_GAIN * (count - min(scans, 1.0) * watch[BUSY])
+    watch[LOOKED] = time
+    return working

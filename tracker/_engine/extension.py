@@ -2,170 +2,257 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
-from tracker._association.assignment import Association, ScoredHypotheses, associate
-from tracker._association.by_products import by_products
+from tracker._association.assignment import Association, associate
+from tracker._association.by_products import ByProducts, by_products
 from tracker._association.gating import Gatekeeper
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.prices import is_crowded
-from tracker._association.scoring import Background, Look, continuations
-from tracker._association.traits import NAME
-from tracker._data.arrays import Bools, Floats, Ints
+from tracker._association.scoring import Background, Branches, Look, branch, score_branches
+from tracker._association.traits import NAME, Attributes, odds_of
+from tracker._compiler import (
+    empty,
+    full,
+    inline,
+    kernel,
+    zeros,
+)
+from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.picture import SolverReport
+from tracker._data.rows import arange, nonzero
 from tracker._engine.admission import admit, attend
 from tracker._engine.realisation import Growth, realise
-from tracker._engine.state import State
+from tracker._engine.state import State, WindowFrame
+from tracker._filters.initiation import Initiations, initiate
 from tracker._filters.kalman import workspace
+from tracker._learning.counts import SensorCounts
 from tracker._management.births import BirthIntensity, Births, birth_hypotheses
+from tracker._models.extent import reach
 from tracker._models.model import Model
 from tracker._models.sensors import SNAPSHOT
-from tracker._settings.tuning import Tuning
+
+
+class Surroundings(NamedTuple):
+    """What a frame's reports were weighed against."""
+
+    sources: Ints  # the sure hypotheses, which may cast by-products
+    cast: ByProducts
+    clutter: Floats  # the density of false alarms at each report
 
 
 class Extension:
     """All the hypotheses through a new frame, scored. Only those kept are given states."""
 
     def __init__(self, model: Model, before: State, scan: Scan) -> None:
-        self.model, self.scan, time = model, scan, scan.time
         # With several sensors, a track has many hypotheses even by itself.
-        in_a_crowd = len(model.geometries) == 1 and is_crowded(
-            before.hypotheses, model.tuning.pricing
-        )
-        self.priced = model.wary or in_a_crowd
+        lone = len(model.geometries) == 1
+        self.priced = model.wary or (lone and is_crowded(before.hypotheses, model.tuning.pricing))
         """Whether probabilities come from the reports' prices, and not from the best set."""
-        self.tuning = tuning = model.priced_tuning if self.priced else model.tuning
+        self.model = model = model.at_prices if self.priced else model
         state, column = attend(model, before, scan)
-        self.elapsed = elapsed = model.bounded(time - before.admitted)
-        self.state = state = admit(model, state, column, elapsed)
-        self.sensors, old = state.sensors, before.hypotheses
-        self.work = workspace(model.dimensions, state.motion.process_noise[0], tuning.filtering)
-
-        dt = model.bounded(time - before.time)
-        self.predicted = predicted = old.predicted(state.motion, dt, tuning.filtering)
-        gates = Gatekeeper(self.sensors, scan, tuning.gating)
-        background = self._background(gates)
-        self.attributes = state.counts[scan.sensor].attributes.worth(scan.batch, predicted)
-        rows, least = np.arange(len(old.score)), self._least_density(background.clutter)
-        pairings, self.cut_short = gates.pairings(
-            predicted.states, rows, self.sensors, self.work, least
+        counts, self.column = state.counts[scan.sensor], column
+        self.elapsed = model.bounded(scan.time - before.admitted)
+        attributes = counts.attributes.worth(scan.batch, before.hypotheses)
+        state, self.growth, self.surroundings, self._cut_short, self._evidence = _extend(
+            model, state, counts, column, attributes, before.time, self.priced
         )
-        look = Look(
-            scan.sensor,
-            since=time - column.scans * model.setup.sensor[scan.sensor].period,
-            time=time,
-            working=column.working,
-            survival=math.exp(-elapsed * state.birth_model.departures.rate),
-            leaving=min(elapsed / model.shortest_period, 1.0),
-            floor=math.log(tuning.pruning.negligible),
-        )
-        self.branches = branches = continuations(
-            predicted, pairings, self.sensors, scan.batch, background, self.attributes, look
-        )
-        named = state.counts[scan.sensor].attributes.birth_odds(scan.batch, self.attributes)
-        self.births = births = self._births((background.clutter + background.extra) / named)
-
-        parent, grown = branches.parent, len(branches.parent)
-        reports = np.empty((grown + len(births.report), len(state.window)), np.int32)
-        reports[:grown, :-1], reports[grown:] = old.reports.take(parent, axis=0), -1
-        reports[:grown, -1], reports[grown:, -1] = branches.report, births.report
-        self.scored = ScoredHypotheses(
-            tree=np.concatenate([old.tree[parent], scan.batch.number[births.report]]),
-            reports=reports,
-            score=np.concatenate([branches.score, births.score]),
-            existence=np.concatenate([branches.existence, 0 * births.score + 1]),
-            grace=np.concatenate([old.grace[parent], births.grace]),
-        )
-
-    def _background(self, gates: Gatekeeper) -> Background:
-        """What else each report could be: clutter, or a by-product of a sure track."""
-        predicted, scan, tuning = self.predicted, self.scan, self.model.tuning
-        counts = self.state.counts[scan.sensor]
-        sure = predicted.leading & (predicted.score > tuning.births.beyond_doubt)
-        checked = _is_spot_check(self.state.frames, tuning)
-        resting = counts.casts_nothing(tuning.by_products) and not checked
-        # Lines cast nothing, or ghosts would explain away those of true tracks.
-        if resting or self.model.gives_lines[scan.sensor]:
-            sure[:] = False
-        self.sources = sources = (sure & (predicted.existence > 0.5)).nonzero()[0]
-        self.by_products = cast = by_products(
-            predicted,
-            sources,
-            gates,
-            self.sensors,
-            scan,
-            counts.clutter.intensity.box,
-            self.work,
-            tuning,
-        )
-        source = np.concatenate([sources, [-1]])[cast.source]
-        if len(counts.attributes.names) and len(sources):
-            names = scan.batch.identity
-            cast.extra[(names > 0) & (names != predicted.traits[source, NAME])] = 0.0
-        self.clutter = counts.clutter.at(self.state.window[-1].points)
-        clutter = self.clutter / counts.attributes.target_odds(scan.batch)
-        echo = counts.echoes.rate * cast.echo
-        echoing = min(counts.echoes.rate, 1.0) * echo / (clutter + echo)
-        return Background(clutter + echo, counts.extra_plots.rate * cast.extra, source, echoing)
-
-    def _least_density(self, clutter: Floats) -> Floats | None:
-        """For each hypothesis, the density of a report that could just save it from pruning."""
-        hypotheses, tuning, sensor = self.predicted, self.tuning.pruning, self.scan.sensor
-        known = self.state.counts[sensor].attributes
-        # A name, a box or the rhythm of reports can make up for any density.
-        if len(known.names) or len(known.sizes) or self.sensors.timing[sensor] != SNAPSHOT:
-            return None
-        merit = np.minimum(tuning.upset * hypotheses.probability * np.exp(hypotheses.grace), 1.0)
-        floor = tuning.negligible * clutter.min(initial=math.inf)
-        return floor / (merit * hypotheses.existence + 1e-200)
-
-    def _births(self, rivals: Floats) -> Births:
-        state, scan, reach = self.state, self.scan, 0.0
-        if self.model.gives_lines[scan.sensor]:
-            seen = state.counts[scan.sensor].clutter.intensity.box
-            reach = self.model.reach(scan.sensor, seen, self.sensors.origin)
-        intensity, speeds = state.birth_model.intensity, state.birth_model.speed_variance
-        expected = BirthIntensity(intensity.volume, speeds, state.recent, reach)
-        return birth_hypotheses(self.sensors, scan, rivals, expected, intensity.at, self.tuning)
+        self.state = state._replace(window=(*state.window, column))
 
     def associate(self) -> tuple[State, Association, Ints, SolverReport]:
         """Solve the window: the state with the hypotheses worth keeping, and their rows here."""
         model, state = self.model, self.state
         price = state.price if self.priced else None
         association, keep, solver = associate(
-            self.scored, state.sizes, price, model.settings.solver, self.tuning.pruning
+            self.growth.branches, state.starts, price, model.settings.solver, model.tuning.pruning
         )
-        solver = replace(solver, overloaded=True) if self.cut_short else solver
-        hypotheses = self._realise(keep, association.chosen, association.probability)
-        evidence = state.evidence + self._evidence(solver.cost)
+        solver = replace(solver, overloaded=True) if self._cut_short else solver
+        hypotheses = realise(self.growth, keep, association, state.sensors)
+        evidence = state.evidence + self._evidence - solver.cost
         return state._replace(hypotheses=hypotheses, evidence=evidence), association, keep, solver
 
-    def _evidence(self, cost: float) -> float:
-        """ln of the frame's likelihood, under the best association."""
-        state, predicted = self.state, self.predicted
-        gain = -cost - predicted.score @ predicted.leading
-        alarms = state.counts[self.scan.sensor].clutter.alarms.rate * state.window[-1].scans
-        return float(gain + np.log(self.clutter).sum() - alarms - state.recent.arrivals[0])
 
-    def _realise(self, keep: Ints, chosen: Bools, probability: Floats) -> Hypotheses:
-        """The hypotheses of these rows, with their states."""
-        state, scan, tuning = self.state, self.scan, self.model.tuning
-        growth = Growth(
-            *(self.branches, self.births, self.attributes, scan.batch, scan.sensor, scan.time),
-            scans=state.window[-1].scans,
-            motion=state.motion,
-            speed_variance=state.birth_model.speed_variance,
-            fading=math.exp(-1 / (tuning.clutter.fit_rounds * state.frames_a_round(self.model))),
-            doubting=self.priced * tuning.attributes.swapped * self.attributes.wrong_name,
-            travelled=tuning.movement.travelled,
+@kernel
+def _extend(
+    model: Model,
+    state: State,
+    counts: SensorCounts,
+    column: WindowFrame,
+    attributes: Attributes,
+    since: float,
+    priced: bool,
+) -> tuple[State, Growth, Surroundings, bool, float]:
+    """`since` is the time of the hypotheses. Also returns whether many gates were cut short, and ln
+    of the frame's likelihood but for the scores of the new winners.
+    """
+    scan, tuning, first_report = column.scan, model.tuning, state.starts[-1]
+    elapsed = model.bounded(scan.time - state.admitted)
+    state = admit(model, state, counts, column, elapsed)
+    sensors, count = state.sensors, len(state.hypotheses.score)
+    work = workspace(model.dimensions, state.motion.process_noise[0], tuning.filtering)
+
+    predicted = state.hypotheses.predicted(
+        state.motion, model.bounded(scan.time - since), tuning.filtering
+    )
+    gates = Gatekeeper.of(sensors, scan, tuning.gating)
+    sources = _sources(model, state, counts, scan.sensor)
+    cast = by_products(
+        predicted, sources, gates, sensors, scan, counts.clutter.intensity.box, work, tuning
+    )
+    around = Surroundings(sources, cast, counts.clutter.at(column.points))
+    background = _background(predicted, around, counts, scan, attributes)
+
+    rows, least = (
+        arange(count),
+        _least_density(model, state, counts, scan.sensor, background.clutter),
+    )
+    pairings, crowded = gates.pairings(predicted.states, rows, least, sensors, work), 0
+    for row in range(count):
+        crowded += pairings.end[row] - pairings.begin[row] == tuning.gating.most_pairings
+    look = Look(
+        scan.sensor,
+        since=scan.time - column.scans * sensors.period[scan.sensor],
+        time=scan.time,
+        working=column.working,
+        survival=math.exp(-elapsed * state.birth_model.departures.rate),
+        leaving=min(elapsed / model.shortest_period, 1.0),
+        floor=math.log(tuning.pruning.negligible),
+    )
+    missed = score_branches(predicted, pairings, sensors, scan.batch, background, attributes, look)
+    places, births = _births(model, state, counts, scan, background, attributes)
+    branches = branch(predicted, pairings, missed, first_report, len(births.start))
+    _add_births(branches, births, places, scan, first_report)
+    growth = Growth(
+        predicted,
+        branches,
+        missed.covered,
+        places,
+        births.start,
+        attributes,
+        scan,
+        first_report,
+        scans=column.scans,
+        motion=state.motion,
+        speed_variance=state.birth_model.speed_variance,
+        fading=math.exp(-1 / (tuning.clutter.fit_rounds * state.frames_a_round(model))),
+        doubting=priced * tuning.attributes.swapped * attributes.wrong_name,
+        travelled=tuning.movement.travelled,
+        tuning=tuning.filtering,
+    )
+    evidence = _evidence(state, counts, column, around.clutter)
+    return state, growth, around, crowded > tuning.gating.crowded * count, evidence
+
+
+@inline
+def _sources(model: Model, state: State, counts: SensorCounts, sensor: int) -> Ints:
+    hypotheses, tuning = state.hypotheses, model.tuning
+    # By the golden ratio, so that the spot checks keep in step with no sensor.
+    checked = state.frames * 0.618034 % 1 < tuning.by_products.checked
+    resting = counts.casts_nothing(tuning.by_products) and not checked
+    # Lines cast nothing, or ghosts would explain away those of true tracks.
+    sure = empty(0 if resting or model.gives_lines[sensor] else len(hypotheses.score), np.bool_)
+    for row in range(len(sure)):
+        sure[row] = hypotheses.leading[row] and hypotheses.existence[row] > 0.5
+        sure[row] &= hypotheses.score[row] > tuning.births.beyond_doubt
+    return nonzero(sure)
+
+
+@inline
+def _background(
+    predicted: Hypotheses,
+    around: Surroundings,
+    counts: SensorCounts,
+    scan: Scan,
+    attributes: Attributes,
+) -> Background:
+    """What else each report could be: clutter, or a by-product of a sure track."""
+    cast, count, echoes = around.cast, len(around.clutter), counts.echoes.rate
+    out = Background(empty(count), empty(count), full(count, -1), empty(count))
+    for report in range(count):
+        if cast.source[report] >= 0:
+            out.source[report] = source = around.sources[cast.source[report]]
+            name = scan.batch.identity[report]
+            cast.extra[report] *= not name or name == predicted.traits[source, NAME]
+        clutter = around.clutter[report] / odds_of(attributes.target_odds, report)
+        echo = echoes * cast.echo[report]
+        out.clutter[report], out.extra[report] = (
+            clutter + echo,
+            counts.extra_plots.rate * cast.extra[report],
         )
-        return realise(
-            self.predicted, self.scored, keep, chosen, probability, growth, self.sensors, self.work
+        out.echo[report] = min(echoes, 1.0) * echo / (clutter + echo)
+    return out
+
+
+@inline
+def _least_density(
+    model: Model, state: State, counts: SensorCounts, sensor: int, clutter: Floats
+) -> Floats:
+    """For each hypothesis, the density of a report that could just save it from pruning."""
+    hypotheses, tuning, known = state.hypotheses, model.tuning.pruning, counts.attributes
+    least, floor = zeros(len(hypotheses.score)), math.inf
+    # A name, a box or the rhythm of reports can make up for any density.
+    if len(known.names) or len(known.sizes) or state.sensors.timing[sensor] != SNAPSHOT:
+        return least
+    for density in clutter:
+        floor = min(floor, tuning.negligible * density)
+    for row in range(len(least)):
+        merit = min(
+            tuning.upset * hypotheses.probability[row] * math.exp(hypotheses.grace[row]), 1.0
+        )
+        least[row] = floor / (merit * hypotheses.existence[row] + 1e-200)
+    return least
+
+
+@inline
+def _births(
+    model: Model,
+    state: State,
+    counts: SensorCounts,
+    scan: Scan,
+    background: Background,
+    attributes: Attributes,
+) -> tuple[Initiations, Births]:
+    sensors, known, rivals = state.sensors, state.birth_model, empty(len(background.clutter))
+    for report in range(len(rivals)):
+        rivals[report] = background.clutter[report] + background.extra[report]
+        rivals[report] /= odds_of(attributes.birth_odds, report)
+    far = (
+        reach(model, sensors, scan.sensor, counts.clutter.intensity.box)
+        if model.gives_lines[scan.sensor]
+        else 0.0
+    )
+    places = initiate(sensors, scan.sensor, scan.batch, far, model.tuning.initiation)
+    expected = BirthIntensity(known.intensity.volume, known.speed_variance, state.recent)
+    favour = known.intensity.density.at(places.position)
+    return places, birth_hypotheses(
+        sensors, scan.batch, places, favour, rivals, expected, model.tuning.pruning
+    )
+
+
+@inline
+def _add_births(
+    out: Branches, births: Births, places: Initiations, scan: Scan, first_report: int
+) -> None:
+    for birth, start in enumerate(births.start):
+        row, report = len(out.parent) + birth, places.report[start]
+        for frame in range(out.reports.shape[1]):
+            out.reports[row, frame] = -1
+        out.tree[row], out.reports[row, -1] = scan.batch.number[report], first_report + report
+        out.score[row], out.existence[row], out.grace[row] = (
+            births.score[birth],
+            1.0,
+            births.grace[birth],
         )
 
 
-def _is_spot_check(frame: int, tuning: Tuning) -> bool:
-    """By the golden ratio, so that the checks keep in step with no sensor."""
-    return frame * 0.618034 % 1 < tuning.by_products.checked
+@inline
+def _evidence(state: State, counts: SensorCounts, column: WindowFrame, clutter: Floats) -> float:
+    total = -counts.clutter.alarms.rate * column.scans - state.recent.arrivals[0]
+    for density in clutter:
+        total += math.log(density)
+    for row, score in enumerate(state.hypotheses.score):
+        total -= score * state.hypotheses.leading[row]
+    return total

@@ -2,19 +2,20 @@
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import replace
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import copy, empty, full, inline, kernel, take
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch, Scan
-from tracker._data.compile import kernel
+from tracker._data.rows import differ, lexsort, nonzero
 from tracker._data.tables import Reports
-from tracker._models.model import Model, next_multiple
+from tracker._models.model import Model
 
 _NONE = np.empty(0, np.int64)
+_NO_REPORTS = Reports(np.empty(0), _NONE, np.empty((0, 1)))
 _SPAN_ROWS = 10_000
 
 
@@ -39,31 +40,51 @@ def frames(
     counts. While the tracker is `idle` those are left out, and a long pause costs nothing.
     Frames that would end later than `until` are still open, and end there for now.
     """
-    timed = [i for i, sensor in enumerate(model.setup.sensor) if sensor.timing != "snapshot"]
-    if isinstance(reports, Batch):
-        scans, none = _scans(model, reports), reports.span(0, 0)
-    else:
-        scans, none = _scans_by_span(model, reports), model.batch(reports.take(_NONE))
-    nothing = [Framed(Scan(0.0, i, none, None, math.nan), _NONE, False) for i in timed]
+    scans = _scans(model, reports) if isinstance(reports, Batch) else _scans_by_span(model, reports)
+    return (
+        _with_silences(model, scans, idle, after, until)
+        if model.timed
+        else _of_snapshots(scans, until)
+    )
+
+
+def _of_snapshots(scans: Iterator[Framed], until: float) -> Iterator[Framed]:
+    """Tracks are written after the last frame of each time."""
+    for each, following in pairwise(chain(scans, [None])):
+        assert each is not None
+        last = following is None or following.scan.time != each.scan.time
+        yield Framed(each.scan, each.rows, last and each.scan.time <= until)
+
+
+def _with_silences(
+    model: Model,
+    scans: Iterator[Framed],
+    idle: Callable[[], bool],
+    after: float | None,
+    until: float,
+) -> Iterator[Framed]:
+    none, nowhere = model.batch(_NO_REPORTS), np.full(model.dimensions, np.nan)
+    timed = model.timed_sensors.nonzero()[0].tolist()
+    nothing = [Framed(Scan(0.0, i, none, nowhere, math.nan), _NONE, False) for i in timed]
 
     def output_time(time: float) -> float:
-        return float(next_multiple(np.array(time), model.output_period))
+        return next_multiple(time, model.output_period)
 
     def output_after(time: float | None) -> float:
-        if time is None or not timed:
+        if time is None:
             return math.inf
         due = output_time(time)
         return output_time(due + model.output_period / 2) if due == time else due
 
     def moment(time: float, found: list[Framed]) -> Iterator[Framed]:
-        output = time <= until and (not timed or output_time(time) == time)
-        if output and timed:
+        output = time <= until and output_time(time) == time
+        if output:
             heard = {each.scan.sensor for each in found}
             found += [each for each in nothing if each.scan.sensor not in heard]
             found.sort(key=lambda each: each.scan.sensor)
         for place, (scan, rows, _) in enumerate(found, 1):
             if scan.time != min(time, until):
-                scan = replace(scan, time=min(time, until))
+                scan = scan._replace(time=min(time, until))
             yield Framed(scan, rows, output and place == len(found))
 
     due, time = output_after(after), None
@@ -73,7 +94,7 @@ def frames(
             due = output_after(due)
         yield from moment(time, list(group))
         due = output_after(time)
-    if timed and time is not None and output_time(time) != time:
+    if time is not None and output_time(time) != time:
         yield from moment(due, [])
 
 
@@ -88,11 +109,28 @@ def originals(model: Model, reports: Reports) -> Ints:
 
 def frame_ends(model: Model, reports: Reports | Batch) -> Floats:
     """The time of each row's frame."""
-    ends = reports.time
-    for index, sensor in enumerate(model.setup.sensor):
-        if sensor.timing != "snapshot":
-            ends = np.where(reports.sensor == index, model.frame_ends(index, reports.time), ends)
+    if not model.timed:
+        return reports.time
+    return _frame_ends(
+        model, np.ascontiguousarray(reports.time, float), np.ascontiguousarray(reports.sensor, int)
+    )
+
+
+@kernel
+def _frame_ends(model: Model, times: Floats, sensors: Ints) -> Floats:
+    ends = copy(times)
+    for row, sensor in enumerate(sensors):
+        if model.timed_sensors[sensor]:
+            ends[row] = next_multiple(times[row], model.frame_periods[sensor])
     return ends
+
+
+@kernel
+def next_multiple(time: float, period: float) -> float:
+    """The first multiple of a period at or after a time, both taken to the microsecond."""
+    index = np.floor(time / period)
+    index += np.rint(index * period * 1e6) < np.rint(time * 1e6)
+    return np.rint(index * period * 1e6) / 1e6
 
 
 def _spans(model: Model, reports: Reports) -> Iterator[tuple[Ints, Batch]]:
@@ -117,74 +155,74 @@ def _scans_by_span(model: Model, reports: Reports) -> Iterator[Framed]:
 def _scans(model: Model, batch: Batch) -> Iterator[Framed]:
     """The frames that have rows, without exact repeats."""
     ends, order, opens, fresh = _sorted(model, batch)
-    order, edges = order[fresh], [*opens[fresh].nonzero()[0].tolist(), np.count_nonzero(fresh)]
-    for first, last in pairwise(edges):
-        rows = order[first:last]
-        count, placed, turned = _survey(batch, rows)
-        real = rows if count == len(rows) else rows[~np.isnan(batch.values[rows, 0])]
-        origin = batch.origin[placed] if placed >= 0 else None
-        heading = float(batch.heading[turned]) if turned >= 0 else math.nan
-        time, sensor = float(ends[rows[0]]), int(batch.sensor[rows[0]])
-        yield Framed(Scan(time, sensor, batch.take(real), origin, heading), rows, False)
+    for first, last in pairwise([*opens.nonzero()[0].tolist(), len(order)]):
+        yield _framed(batch, ends, order, fresh, first, last)
 
 
 @kernel
-def _survey(batch: Batch, rows: Ints) -> tuple[int, int, int]:
-    """How many of the rows are reports; the last with an origin, and with a heading, or −1."""
-    count, placed, turned = 0, -1, -1
-    for row in rows:
-        count += not math.isnan(batch.values[row, 0])
-        placed = placed if math.isnan(batch.origin[row, 0]) else row
-        turned = turned if math.isnan(batch.heading[row]) else row
-    return count, placed, turned
+def _framed(batch: Batch, ends: Floats, order: Ints, fresh: Bools, first: int, last: int) -> Framed:
+    rows = take(order[first:last], nonzero(fresh[first:last]))
+    real, origin, heading = (
+        empty(len(rows), np.bool_),
+        full(batch.origin.shape[1], math.nan),
+        math.nan,
+    )
+    for place, row in enumerate(rows):
+        real[place] = not math.isnan(batch.values[row, 0])
+        origin = origin if math.isnan(batch.origin[row, 0]) else batch.origin[row]
+        heading = heading if math.isnan(batch.heading[row]) else batch.heading[row]
+    reports = batch.take(take(rows, nonzero(real)))
+    return Framed(
+        Scan(ends[rows[0]], batch.sensor[rows[0]], reports, copy(origin), heading), rows, False
+    )
 
 
+@kernel
 def _sorted(model: Model, batch: Batch) -> tuple[Floats, Ints, Bools, Bools]:
     """Each row's frame time, and an order that does not depend on how the rows came.
 
     In that order, also which rows open a frame, and which differ from the row before.
     """
-    ends, looks = frame_ends(model, batch), np.column_stack([batch.origin, batch.heading])
-    for index, sensor in enumerate(model.setup.sensor):
-        if sensor.timing != "snapshot":
-            # Of snapshots, looks from different places are different scans, even at one time.
-            looks[batch.sensor == index] = 0.0
-    keys = [ends, batch.sensor.astype(float), *looks.T]
-    said = batch.time, *batch.values.T, *batch.origin.T, batch.identity, batch.score, batch.sigma
-    count = len(ends)
-    rows, opens, fresh = np.arange(count), np.zeros(count, np.bool_), np.zeros(count, np.bool_)
-    keys, rest = (
-        [column for column in columns if _mark_changes(column, rows, fresh)]
-        for columns in (keys, (*said, *batch.size.T))
-    )
-    order = _order([*keys, *rest]) if keys or rest else rows
-    opens[:1] = True
-    for column in keys:
-        _mark_changes(column, order, opens)
-    fresh[:] = opens
-    for column in rest:
-        _mark_changes(column, order, fresh)
+    ends = _frame_ends(model, batch.time, batch.sensor)
+    keys, of_frame = _keys(model, batch, ends)
+    first = 0  # most rows should differ in it, so that the others are seldom looked at
+    while first < keys.shape[1] - 1 and _is_constant(keys[:, first]):
+        first += 1
+    leading = copy(keys[:, first])
+    for row in range(len(leading)):
+        leading[row] = math.inf if math.isnan(leading[row]) else leading[row]
+    order, opens, fresh = lexsort(leading, keys), full(len(ends), True), full(len(ends), True)
+    for place in range(1, len(order)):
+        one, other, same = keys[order[place - 1]], keys[order[place]], first
+        while same < len(one) and not differ(one[same], other[same]):
+            same += 1
+        opens[place], fresh[place] = same < of_frame, same < len(one)
     return ends, order, opens, fresh
 
 
-def _order(keys: list[Floats]) -> Ints:
-    """By the first key, then the second, and so on. In a large frame the first nearly decides."""
-    if len(keys[0]) < _SPAN_ROWS:
-        return np.lexsort(keys[::-1])
-    order = np.argsort(keys[0])
-    tied = np.zeros(len(order) + 1, np.bool_)
-    tied[1:-1] = ~(np.diff(keys[0][order]) > 0)
-    rows = np.sort(order[tied := tied[1:] | tied[:-1]])
-    order[tied] = rows[np.lexsort([key[rows] for key in keys[::-1]])]
-    return order
+@inline
+def _keys(model: Model, batch: Batch, ends: Floats) -> tuple[Floats, int]:
+    """All that each row says, and how many of the first columns tell its frame."""
+    dims, size = model.dimensions, batch.values.shape[1]
+    keys = empty((len(ends), 9 + 2 * dims + size))
+    for row, key in enumerate(keys):
+        # Of snapshots, looks from different places are different scans, even at one time.
+        timed = model.timed_sensors[batch.sensor[row]]
+        key[0], key[1] = ends[row], batch.sensor[row]
+        for axis in range(dims):
+            key[2 + axis] = 0.0 if timed else batch.origin[row, axis]
+            key[4 + dims + size + axis] = batch.origin[row, axis]
+        key[2 + dims], key[3 + dims] = 0.0 if timed else batch.heading[row], batch.time[row]
+        for i in range(size):
+            key[4 + dims + i] = batch.values[row, i]
+        key[-5], key[-4], key[-3] = batch.identity[row], batch.score[row], batch.sigma[row]
+        key[-2], key[-1] = batch.size[row, 0], batch.size[row, 1]
+    return keys, 3 + dims
 
 
-@kernel
-def _mark_changes(column: Floats, order: Ints, changes: Bools) -> bool:
-    """Mark the rows that, taken in this order, differ from the one before. Returns if any do."""
-    found = False
-    for place in range(1, len(order)):
-        one, other = column[order[place - 1]], column[order[place]]
-        if one != other and not (math.isnan(one) and math.isnan(other)):
-            changes[place] = found = True
-    return found
+@inline
+def _is_constant(column: Floats) -> bool:
+    for value in column:  # noqa: SIM110
+        if differ(value, column[0]):
+            return False
+    return True

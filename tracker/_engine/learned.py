@@ -94,7 +94,7 @@ class Learned(NamedTuple):
         turning = np.take(CIRCULAR, self.model.geometries[sensor].quantities)
         points = np.where(turning, (points - box[:, 0]) % math.tau + box[:, 0], points)
         inside = ((box[:, 0] <= points) & (points <= box[:, 1])).all(axis=1)
-        return clutter.at(points) * scale.prod() * (inside | anywhere)
+        return clutter.at(np.ascontiguousarray(points)) * scale.prod() * (inside | anywhere)
 
 
 def _rounded(value: float) -> float:

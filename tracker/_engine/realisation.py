@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._association.assignment import ScoredHypotheses
+from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.scoring import Branches
 from tracker._association.traits import (
@@ -21,95 +21,84 @@ from tracker._association.traits import (
     Attributes,
     absorb,
 )
-from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.batch import Batch
-from tracker._data.compile import inline, kernel
-from tracker._data.threads import in_parts
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+    kernel,
+    take,
+)
+from tracker._data.arrays import Floats, Ints
+from tracker._data.batch import Scan
 from tracker._filters.imm import copy_state
-from tracker._filters.initiation import first_state
-from tracker._filters.kalman import Workspace, update
-from tracker._management.births import Births
+from tracker._filters.initiation import Initiations, first_state
+from tracker._filters.kalman import update, workspace
 from tracker._models.detection import MISSED, PACE, SEEN, note_report
 from tracker._models.motion import STEADY, Motion
 from tracker._models.sensors import Sensors
+from tracker._settings.tuning import Filtering
 
 
 class Growth(NamedTuple):
-    """What a frame adds to the hypotheses: the branches, and after them the births."""
+    """What a frame makes of the hypotheses."""
 
+    predicted: Hypotheses
     branches: Branches
-    births: Births
+    covered: Floats  # for each of the predicted, the probability that the sensor looked at it
+    places: Initiations
+    births: Ints  # for each branch that has no parent, its row in those
     attributes: Attributes
-    batch: Batch
-    sensor: int
-    time: float
+    scan: Scan
+    first_report: int  # the number in the window of the scan's
     scans: float  # how much of a scan the frame is
     motion: Motion
     speed_variance: Floats  # of a new target
     fading: float  # of a hypothesis's fit
     doubting: float  # the trust in its name that it loses
     travelled: float  # a new target's leash, in sigmas
-
-
-def realise(
-    predicted: Hypotheses,
-    scored: ScoredHypotheses,
-    keep: Ints,
-    chosen: Bools,
-    probability: Floats,
-    growth: Growth,
-    sensors: Sensors,
-    work: Workspace,
-) -> Hypotheses:
-    """The scored hypotheses of the rows to `keep`, with their states."""
-    count = len(keep)
-    new = Hypotheses(
-        tree=scored.tree[keep],
-        track=np.zeros(count, np.int64),
-        score=scored.score[keep],
-        existence=scored.existence[keep],
-        grace=scored.grace[keep],
-        leading=chosen,
-        probability=probability,
-        reports=scored.reports.take(keep, axis=0),
-        gaps=np.empty((count, scored.reports.shape[1]), np.int32),
-        records=np.empty((count, *predicted.records.shape[1:])),
-        traits=np.zeros((count, TRAITS)),
-        states=predicted.states.blank(count),
-    )
-
-    def part(first: int, last: int) -> None:
-        _fill(predicted, keep, first, last, growth, sensors, work.another() if first else work, new)
-
-    in_parts(part, count)
-    return new
+    tuning: Filtering
 
 
 @kernel
+def realise(growth: Growth, keep: Ints, association: Association, sensors: Sensors) -> Hypotheses:
+    """The branches of the rows to `keep`, with their states."""
+    count, branches, records = len(keep), growth.branches, growth.predicted.records
+    new = Hypotheses(
+        tree=take(branches.tree, keep),
+        track=empty(count, np.int64),
+        score=take(branches.score, keep),
+        existence=take(branches.existence, keep),
+        grace=take(branches.grace, keep),
+        leading=association.chosen,
+        probability=association.probability,
+        reports=take(branches.reports, keep),
+        gaps=empty((count, branches.reports.shape[1]), np.int32),
+        records=empty((count, records.shape[1], records.shape[2])),
+        traits=empty((count, TRAITS)),
+        states=growth.predicted.states.room(count),
+    )
+    _fill(count, growth, keep, sensors, new)
+    return new
+
+
+@in_parts(2_000)
 def _fill(
-    predicted: Hypotheses,
-    keep: Ints,
-    first: int,
-    last: int,
-    growth: Growth,
-    sensors: Sensors,
-    work: Workspace,
-    new: Hypotheses,
+    first: int, last: int, growth: Growth, keep: Ints, sensors: Sensors, new: Hypotheses
 ) -> None:
-    branches, batch = growth.branches, growth.batch
+    parents, scan = growth.branches.parent, growth.scan
+    work = workspace(sensors.origin.shape[1], growth.motion.process_noise[0], growth.tuning)
     for row in range(first, last):
-        report, record = int(new.reports[row, -1]), new.records[row, growth.sensor]
-        if keep[row] >= len(branches.parent):
-            birth = growth.births.start[keep[row] - len(branches.parent)]
-            _begin(growth, birth, sensors, work.tuning.dormant_young, new, row)
+        report, record = new.reports[row, -1] - growth.first_report, new.records[row, scan.sensor]
+        if keep[row] >= len(parents):
+            _begin(growth, growth.births[keep[row] - len(parents)], sensors, new, row)
         else:
-            _inherit(predicted, branches.parent[keep[row]], growth, new, row)
+            _inherit(growth.predicted, parents[keep[row]], growth, new, row)
             if report < 0:
-                record[MISSED] += branches.covered[keep[row]] * growth.scans
+                record[MISSED] += growth.covered[parents[keep[row]]] * growth.scans
                 continue
-            update(sensors, batch, report, growth.time, new.states, row, work)
-        new.gaps[row, -1] = note_report(record, sensors, growth.sensor, batch.time[report])
-        absorb(new.traits[row], batch, report, growth.attributes)
+            update(sensors, scan.batch, report, scan.time, new.states, row, work)
+        new.gaps[row, -1] = note_report(record, sensors, scan.sensor, scan.batch.time[report])
+        absorb(new.traits[row], scan.batch, report, growth.attributes)
 
 
 @inline
@@ -129,26 +118,24 @@ def _inherit(old: Hypotheses, parent: int, growth: Growth, new: Hypotheses, row:
 
 
 @inline
-def _begin(
-    growth: Growth, birth: int, sensors: Sensors, faint: float, new: Hypotheses, row: int
-) -> None:
-    places, motion, states, traits = (
-        growth.births.places,
-        growth.motion,
-        new.states,
-        new.traits[row],
-    )
+def _begin(growth: Growth, birth: int, sensors: Sensors, new: Hypotheses, row: int) -> None:
+    places, motion, scan = growth.places, growth.motion, growth.scan
+    states, traits, new.track[row] = new.states, new.traits[row], 0
+    for trait in range(TRAITS):
+        traits[trait] = 0.0
     for frame in range(new.gaps.shape[1]):
         new.gaps[row, frame] = -1
     for record in new.records[row]:
         record[MISSED], record[SEEN], record[PACE] = 0.0, math.nan, math.nan
     for mode, share in enumerate(motion.first):
-        states.weight[row, mode] = share if mode == STEADY or share > faint else 0.0
+        states.weight[row, mode] = (
+            share if mode == STEADY or share > growth.tuning.dormant_young else 0.0
+        )
         if states.weight[row, mode]:
             mean, covariance = states.mean[mode, row], states.covariance[mode, row]
             speeds, moving = growth.speed_variance, motion.moving[mode] > 0
             first_state(
-                places, birth, sensors, growth.batch, growth.time, speeds, moving, mean, covariance
+                places, birth, sensors, scan.batch, scan.time, speeds, moving, mean, covariance
             )
     variance, dims = 0.0, places.position.shape[1]
     for axis in range(dims):

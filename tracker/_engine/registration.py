@@ -70,7 +70,9 @@ def _starved(model: Model, state: State) -> np.ndarray:
     """Which sensors give the confirmed tracks fewer reports than they should."""
     holder, scanned = state.ledger.holder, [column.scan.sensor for column in state.window]
     count, tracks = len(model.geometries), len(np.unique(holder[holder > 0]))
-    given = np.bincount(np.repeat(scanned, state.sizes).astype(np.int64), holder > 0, count)
+    given = np.bincount(
+        np.repeat(scanned, np.diff(state.starts)).astype(np.int64), holder > 0, count
+    )
     scans = np.bincount(np.array(scanned, np.int64), [c.scans for c in state.window], count)
     return given <= model.tuning.registration.starved * tracks * scans * model.sensors.detection
 

@@ -3,8 +3,6 @@
 A copy has the values of its original, and comes sooner than the target could report again.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
 from tracker._data.arrays import Ints
@@ -28,7 +26,7 @@ def without_copies(model: Model, state: State, scan: Scan) -> Scan:
     codes = np.concatenate([_codes(each) for each in (*heard, batch)])
     waits = batch.time - time[recent[find(codes[recent], codes[-len(batch.time) :])]]
     own = ((waits <= 0) | (waits > delay)).nonzero()[0]
-    return scan if len(own) == len(waits) else replace(scan, batch=batch.take(own))
+    return scan if len(own) == len(waits) else scan._replace(batch=batch.take(own))
 
 
 def copied(model: Model, batch: Batch, owners: Ints) -> Ints:

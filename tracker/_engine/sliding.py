@@ -2,51 +2,79 @@
 
 import numpy as np
 
-from tracker._association.assignment import Association
+from tracker._association.hypotheses import Hypotheses
+from tracker._compiler import (
+    copy,
+    kernel,
+)
 from tracker._data.arrays import Bools, Ints
-from tracker._engine.feedback import learn_from_oldest
-from tracker._engine.state import State
-from tracker._management.merging import clones, merge
+from tracker._data.rows import nonzero
+from tracker._engine.settling import learn_from_oldest
+from tracker._engine.state import State, WindowFrame
+from tracker._learning.counts import SensorCounts
+from tracker._management.merging import merge, originals
 from tracker._management.n_scan import prune_oldest, prune_to_confirmed
 from tracker._models.model import Model
 
 
-def slide(model: Model, state: State, association: Association) -> State:
+def slide(model: Model, state: State) -> State:
     """Make final what is due: the oldest frame of a full window, and in 2-D the newest too."""
-    hypotheses, keep = state.hypotheses, np.ones(len(association.chosen), np.bool_)
+    hypotheses, oldest, reports = state.hypotheses, state.window[0], len(state.price)
     if model.settings.association == "2d":
-        least = model.tuning.pricing.final if model.wary else 0.0
-        keep = prune_to_confirmed(hypotheses, association, state.sizes, least)
-    if len(state.window) == model.window:
-        standing = association._replace(probability=association.probability * keep)
-        agreeing, holder = prune_oldest(hypotheses, standing, state.sizes[0])
-        if model.wary:
-            state = _charged(state)
-            agreeing = ~clones(hypotheses, state.sizes, model.tuning.merging)
-        keep &= agreeing
-        state = _retire_oldest(model, state, association.chosen, keep, holder)
-    hypotheses = (
-        merge(state.hypotheses, keep, model.tuning.merging)
-        if model.has_ghosts and state.lines_cross
-        else state.hypotheses
+        standing = prune_to_confirmed(
+            hypotheses, reports, model.tuning.pricing.final if model.wary else 0.0
+        )
+    else:
+        standing = np.ones(len(hypotheses.score), np.bool_)
+    if len(state.window) < model.window:
+        if model.has_ghosts and state.lines_cross:
+            hypotheses = merge(hypotheses, standing, 0, model.tuning.merging)
+        return state._replace(hypotheses=hypotheses.shrunk(standing.nonzero()[0], 0, 0))
+
+    keep, holder = prune_oldest(hypotheses, standing, len(oldest.points))
+    if model.wary:
+        state = _charged(state)
+        keep = standing & originals(state.hypotheses, reports, model.tuning.merging)
+    if model.has_ghosts and state.lines_cross:
+        hypotheses = merge(state.hypotheses, keep, 1, model.tuning.merging)
+    sensor = oldest.scan.sensor
+    state, counts, true = _retire(
+        model, state, state.counts[sensor], oldest, hypotheses, keep, holder
     )
-    return state._replace(hypotheses=hypotheses.shrunk(keep.nonzero()[0]))
+    if not counts.attributes.is_blank:
+        counts = counts._replace(attributes=counts.attributes.settling(oldest.scan.batch, true))
+    return state.with_counts(sensor, counts, window=state.window[1:])
 
 
+@kernel
 def _charged(state: State) -> State:
     """The oldest frame's prices stand in for its decisions, which ghosts may have made."""
-    hypotheses = state.hypotheses
-    paid = np.append(state.price[: state.sizes[0]], 0.0)[hypotheses.reports[:, 0]]
-    return state._replace(hypotheses=hypotheses._replace(score=hypotheses.score - paid))
+    score = copy(state.hypotheses.score)
+    for row, report in enumerate(state.hypotheses.reports[:, 0]):
+        score[row] -= state.price[report] if report >= 0 else 0.0
+    return state._replace(hypotheses=state.hypotheses._replace(score=score))
 
 
-def _retire_oldest(model: Model, state: State, chosen: Bools, keep: Bools, holder: Ints) -> State:
-    hypotheses = state.hypotheses
-    state = learn_from_oldest(model, state, chosen)
-    reports, gaps = hypotheses.reports[:, 1:].copy(), hypotheses.gaps[:, 1:].copy()
-    return state._replace(
-        window=state.window[1:],
+@kernel
+def _retire(
+    model: Model,
+    state: State,
+    counts: SensorCounts,
+    oldest: WindowFrame,
+    merged: Hypotheses,
+    keep: Bools,
+    holder: Ints,
+) -> tuple[State, SensorCounts, Bools]:
+    """Without the oldest frame, whose reports these trees hold, but with what it teaches."""
+    state, counts, true = learn_from_oldest(model, state, counts, oldest)
+    hypotheses, starts = merged.shrunk(nonzero(keep), 1, len(holder)), copy(state.starts[1:])
+    for frame in range(len(starts)):
+        starts[frame] -= len(holder)
+    state = state._replace(
+        starts=starts,
+        scanned=state.scanned[1:],
         price=state.price[len(holder) :],
-        hypotheses=hypotheses._replace(reports=reports, gaps=gaps),
-        ledger=state.ledger.retire(state.scans[0].batch.number, holder, hypotheses.tree[keep]),
+        hypotheses=hypotheses,
+        ledger=state.ledger.retire(holder, hypotheses.tree),
     )
+    return state, counts, true

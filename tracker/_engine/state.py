@@ -4,13 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.scoring import Recent
-from tracker._data.arrays import Floats
+from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.picture import Frame
 from tracker._learning.birth_model import BirthModel
@@ -35,14 +35,15 @@ class WindowFrame(NamedTuple):
     widened: bool  # whether it may show more of the world than earlier ones
 
 
-class Watch(NamedTuple):
-    """When a sensor was at work."""
-
-    looked: float = -math.inf  # the time of its last frame
-    heard: float = -math.inf  # of its last report
-    worked: float = -math.inf  # at which it last seemed to be working
-    longest_pause: float = 0.0  # that it has come back from
-    busy: float = 0.0  # its usual number of reports a scan
+# When a sensor was at work:
+(
+    LOOKED,  # the time of its last frame
+    HEARD,  # of its last report
+    WORKED,  # at which it last seemed to be working
+    LONGEST_PAUSE,  # that it has come back from
+    BUSY,  # its usual number of reports a scan
+) = range(5)
+_UNWATCHED = -math.inf, -math.inf, -math.inf, 0.0, 0.0
 
 
 class State(NamedTuple):
@@ -52,6 +53,10 @@ class State(NamedTuple):
     frames: int
     """How many have done so."""
     window: tuple[WindowFrame, ...]
+    starts: Ints
+    """Where each of its frames begins, as the reports are numbered through it; and their end."""
+    scanned: Ints
+    """The sensor of each."""
     hypotheses: Hypotheses
     ledger: Ledger
     roster: Roster
@@ -60,7 +65,8 @@ class State(NamedTuple):
     """Where each is, and what has been learned of it."""
     motion: Motion
     """As it has been learned."""
-    watch: tuple[Watch, ...]
+    watch: Floats
+    """(sensors, 5): when each was at work."""
     recent: Recent
 
     counts: tuple[SensorCounts, ...]
@@ -82,11 +88,6 @@ class State(NamedTuple):
         return self.time if self.time > -math.inf else None
 
     @property
-    def sizes(self) -> list[int]:
-        """The number of reports in each frame of the window."""
-        return [len(column.points) for column in self.window]
-
-    @property
     def is_idle(self) -> bool:
         """Whether there is no hypothesis, so that silence would change nothing."""
         return not len(self.hypotheses.score)
@@ -99,8 +100,11 @@ class State(NamedTuple):
         """Of those that enter the window."""
         return model.frames_a_round if self.lines_cross else model.placing_frames
 
-    def counts_with(self, sensor: int, counts: SensorCounts) -> tuple[SensorCounts, ...]:
-        return *self.counts[:sensor], counts, *self.counts[sensor + 1 :]
+    def with_counts(self, sensor: int, counts: SensorCounts, **others: Any) -> State:
+        """Kernels take and return one sensor's counts, for they cannot look into the tuple."""
+        return self._replace(
+            counts=(*self.counts[:sensor], counts, *self.counts[sensor + 1 :]), **others
+        )
 
     def calibrated(self, model: Model, calibration: Calibration) -> State:
         """With the sensors and the motion that a calibration has found."""
@@ -120,10 +124,12 @@ class State(NamedTuple):
             admitted=-math.inf,
             frames=0,
             window=(),
+            starts=np.zeros(1, np.int64),
+            scanned=np.empty(0, np.int64),
             hypotheses=Hypotheses.empty(sensors, *hypotheses.states.mean.shape[::2]),
             ledger=Ledger.empty(self.sensors.origin.shape[1]),
             roster=Roster.empty(self.sensors.origin.shape[1]),
-            watch=(Watch(),) * sensors,
+            watch=np.tile(_UNWATCHED, (sensors, 1)),
             recent=_NO_LOOKS,
             price=np.empty(0),
         )
@@ -137,16 +143,19 @@ class State(NamedTuple):
             admitted=-math.inf,
             frames=0,
             window=(),
+            starts=np.zeros(1, np.int64),
+            scanned=np.empty(0, np.int64),
             hypotheses=Hypotheses.empty(count, len(model.motion.share), 2 * model.dimensions),
             ledger=Ledger.empty(model.dimensions),
             roster=Roster.empty(model.dimensions),
             sensors=model.sensors._replace(hiding=hiding),
             motion=model.motion,
-            watch=(Watch(),) * count,
+            watch=np.tile(_UNWATCHED, (count, 1)),
             recent=_NO_LOOKS,
             counts=tuple(SensorCounts.prior(model, sensor) for sensor in range(count)),
             birth_model=BirthModel.prior(model),
             calibration=calibration,
+            lines_cross=bool(model.gives_lines.any()),
         ).calibrated(model, calibration)
 
 

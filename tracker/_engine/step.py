@@ -3,9 +3,12 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from tracker._compiler import (
+    kernel,
+)
 from tracker._data.arrays import Floats
 from tracker._data.batch import Scan
-from tracker._data.picture import Picture
+from tracker._data.picture import Assignments, Picture, Tracks
 from tracker._engine.admission import attend
 from tracker._engine.explanation import explain
 from tracker._engine.extension import Extension
@@ -18,7 +21,7 @@ from tracker._engine.state import State
 from tracker._engine.warm_start import warm_start
 from tracker._engine.witness import testify
 from tracker._management.confirmation import confirm
-from tracker._management.estimates import estimate
+from tracker._management.estimates import Estimates, estimate
 from tracker._management.handover import hand_over
 from tracker._models.model import Model
 
@@ -55,34 +58,41 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
     before = warm_start(model, before, scan)
     extension = Extension(model, before, scan)
     state, association, keep, solver = extension.associate()
-    tuning = extension.tuning.confirmation
-    if before.frames < state.frames_a_round(model):
-        tuning = tuning._replace(confirmed=tuning.at_first_sight)
-    estimates = estimate(state.hypotheses, association, tuning)
+    model = extension.model
+    estimates = estimate(state.hypotheses, association, model.tuning.confirmation)
     if model.may_have_witnesses and not state.lines_cross:
         hand_over(
             state.hypotheses, estimates, state.sensors.origin[model.gives_lines][0], model.tuning
         )
-    ledger, roster, assignments = confirm(
-        model,
-        state.hypotheses,
-        state.ledger,
-        estimates,
-        state.scans,
-        state.sensors,
-        extension.elapsed,
-        tuning,
-    )
-    state = learn(model, extension, state._replace(ledger=ledger, roster=roster), roster)
+    state, tracks, tentative, assignments = _confirm(model, state, estimates, extension.elapsed)
+    state = learn(extension, state)
 
     picture = Picture(
         time=state.time,
-        tracks=roster.tracks(roster.shown),
-        tentative=roster.tracks(~roster.shown),
-        frame=state.window[-1].frame,
+        tracks=tracks,
+        tentative=tentative,
+        frame=extension.column.frame,
         assignments=assignments,
         solver=solver,
         bearing_bias=bearing_bias(model, state.sensors),
-        explanation=explain(extension, keep, association, state) if explained else None,
+        explanation=explain(extension, keep, state) if explained else None,
     )
-    return slide(model, state, association), picture
+    return slide(model, state), picture
+
+
+@kernel
+def _confirm(
+    model: Model, state: State, estimates: Estimates, elapsed: float
+) -> tuple[State, Tracks, Tracks, Assignments]:
+    tuning = model.tuning.confirmation
+    if state.frames <= state.frames_a_round(model):
+        tuning = tuning._replace(confirmed=tuning.at_first_sight)
+    ledger, roster, assignments = confirm(
+        model, state.hypotheses, state.ledger, estimates, state.sensors, state.time, elapsed, tuning
+    )
+    return (
+        state._replace(ledger=ledger, roster=roster),
+        roster.tracks(True),
+        roster.tracks(False),
+        assignments,
+    )

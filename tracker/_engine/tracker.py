@@ -201,7 +201,7 @@ def _same(one: Scan, other: Scan) -> bool:
         (one.time, one.sensor) == (other.time, other.sensor)
         and np.array_equal(one.batch.number, other.batch.number)
         and np.array_equal(one.heading, other.heading, equal_nan=True)
-        and np.array_equal(one.origin, other.origin)  # type: ignore[arg-type]
+        and np.array_equal(one.origin, other.origin, equal_nan=True)
     )
 
 

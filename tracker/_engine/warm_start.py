@@ -11,7 +11,7 @@ import numpy as np
 from tracker._data.batch import Scan
 from tracker._engine.extension import Extension
 from tracker._engine.replay import associate_afresh
-from tracker._engine.state import State
+from tracker._engine.state import LOOKED, State
 from tracker._learning.clutter import Clutter
 from tracker._learning.intensity import SpatialIntensity
 from tracker._management.estimates import estimate
@@ -21,7 +21,10 @@ from tracker._models.sensors import SNAPSHOT
 
 def warm_start(model: Model, state: State, scan: Scan) -> State:
     """The state before a scan, mended with what that scan will show."""
-    if state.watch[scan.sensor].looked == -np.inf and model.sensors.timing[scan.sensor] == SNAPSHOT:
+    if (
+        state.watch[scan.sensor, LOOKED] == -np.inf
+        and model.sensors.timing[scan.sensor] == SNAPSHOT
+    ):
         state = _correct_clutter(model, state, scan)
     tuning = model.tuning.births
     rounds, part = divmod(state.frames + 1, state.frames_a_round(model))
@@ -29,7 +32,7 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
         return state
     extension = Extension(model, state, scan)
     trial, association, _, _ = extension.associate()
-    estimates = estimate(trial.hypotheses, association, extension.tuning.confirmation)
+    estimates = estimate(trial.hypotheses, association, extension.model.tuning.confirmation)
     birth_model = trial.birth_model
     if not len(estimates.winner):
         return state
@@ -40,9 +43,8 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
         share + tuning.warm_targets / birth_model.present_at_start
     )
     places = estimates.mean[estimates.existence > 0.5, : model.dimensions]
-    intensity = SpatialIntensity(
-        places[:0], birth_model.intensity.box, model.tuning.density
-    ).adding(places)
+    none = SpatialIntensity.empty(model.dimensions, model.tuning.density)
+    intensity = none._replace(box=birth_model.intensity.box).adding(places, 0)
     informed = state._replace(
         birth_model=birth_model._replace(present_at_start=present, intensity=intensity)
     )
@@ -65,5 +67,4 @@ def _correct_clutter(model: Model, state: State, scan: Scan) -> State:
     excess -= np.clip(excess, -chance, chance)
     blamed = max(false + excess * false**2 / (false**2 + true**2), false / 10)
     clutter = Clutter.prior(float(blamed), model.sensors.size[scan.sensor], model.tuning)
-    corrected = state.counts_with(scan.sensor, counts._replace(clutter=clutter))
-    return state._replace(counts=corrected) if excess else state
+    return state.with_counts(scan.sensor, counts._replace(clutter=clutter)) if excess else state

@@ -2,18 +2,18 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
+from tracker._compiler import (
+    empty,
+    inline,
+    leaf,
+)
+from tracker._compiler.vectors import dimensions, load, store, times
 from tracker._data.arrays import Floats, Ints
-from tracker._data.compile import dimensions, inline, kernel, leaf
-from tracker._data.threads import in_parts
-from tracker._data.vectors import load, store, times
 from tracker._models.motion import (
     Motion,
     Transitions,
     add_process_noise,
     can_stop,
-    set_transitions,
 )
 
 
@@ -28,57 +28,22 @@ class Mixtures(NamedTuple):
     mean: Floats  # (M, K or more, n)
     covariance: Floats  # (M, K or more, n, n)
 
-    @classmethod
-    def empty(cls, count: int, modes: int, size: int) -> "Mixtures":
-        shape = (modes, count, size, size)
-        return cls(np.empty((count, modes)), np.empty(shape[:3]), np.empty(shape))
+    @staticmethod
+    def blank(count: int, modes: int, size: int) -> "Mixtures":
+        return Mixtures(
+            empty((count, modes)), empty((modes, count, size)), empty((modes, count, size, size))
+        )
 
-    def blank(self, count: int) -> "Mixtures":
-        """Room for so many of this kind."""
-        return Mixtures.empty(count, *self.mean.shape[::2])
+    def room(self, count: int) -> "Mixtures":
+        """For so many of this kind."""
+        return Mixtures.blank(count, len(self.mean), self.mean.shape[2])
 
     def shrunk(self, rows: Ints) -> "Mixtures":
         """Only these rising rows, moved up in place."""
-        _move_up(self, rows)
+        for to, row in enumerate(rows):
+            if row != to:
+                copy_state(self, row, self, to)
         return Mixtures(self.weight[: len(rows)], self.mean, self.covariance)
-
-
-@kernel
-def _move_up(states: Mixtures, rows: Ints) -> None:
-    for to, row in enumerate(rows):
-        if row != to:
-            copy_state(states, row, states, to)
-
-
-def predict(states: Mixtures, motion: Motion, dt: float, faint: Floats) -> Mixtures:
-    """Every state, dt seconds on. Modes of less weight than its `faint` fall dormant."""
-    if dt == 0.0:
-        return states
-    out = states.blank(len(faint))
-
-    def part(first: int, last: int) -> None:
-        step = Transitions.blank(motion, states.mean.shape[2])
-        _predict_all(states, first, last, motion, dt, faint, step, out)
-
-    in_parts(part, len(faint))
-    return out
-
-
-@kernel
-def _predict_all(
-    states: Mixtures,
-    first: int,
-    last: int,
-    motion: Motion,
-    dt: float,
-    faint: Floats,
-    step: Transitions,
-    out: Mixtures,
-) -> None:
-    set_transitions(motion, dt, step)
-    for row in range(first, last):
-        mix(states, row, motion, dt, step, faint[row], out, row)
-        move(out, row, motion, dt, step, row)
 
 
 @leaf

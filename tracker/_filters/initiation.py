@@ -10,9 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    inline,
+    kernel,
+    leaf,
+    zeros,
+)
+from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
-from tracker._data.compile import dimensions, inline, kernel, leaf
 from tracker._data.quantities import BEARING, ELEVATION, RANGE, RANGE_RATE, X
 from tracker._models.sensors import Sensors, corrected
 from tracker._settings.tuning import Initiation
@@ -27,40 +34,23 @@ class Initiations(NamedTuple):
     volume: Floats  # of the world that it stands for, per unit of the report's quantities
 
 
+@kernel
 def initiate(
     sensors: Sensors, sensor: int, batch: Batch, reach: float, tuning: Initiation
 ) -> Initiations:
     """Where each report of one sensor could have come from, no farther away than `reach`."""
-    (count, dims), column = batch.origin.shape, sensors.column[sensor].tolist()
+    (count, dims), column = batch.origin.shape, sensors.column[sensor]
     ranges = tuning.range_cells if column[X] < 0 and column[RANGE] < 0 else 1
     tilts = tuning.elevation_cells if column[X] < 0 and column[ELEVATION] < 0 and dims == 3 else 1
     count *= ranges * tilts
     out = Initiations(
-        np.empty(count, np.int64),
-        np.empty((count, dims)),
-        np.zeros((count, dims, dims)),
-        np.empty(count),
+        empty(count, np.int64), empty((count, dims)), zeros((count, dims, dims)), empty(count)
     )
-    _initiate_all(sensors, batch, ranges, tilts, reach, tuning, out)
-    return out
-
-
-@kernel
-def _initiate_all(
-    sensors: Sensors,
-    batch: Batch,
-    ranges: int,
-    tilts: int,
-    reach: float,
-    tuning: Initiation,
-    out: Initiations,
-) -> None:
-    dims = out.position.shape[1]
-    for row in range(len(out.report)):
+    for row in range(count):
         out.report[row] = report = row // (ranges * tilts)
-        sensor, out.volume[row] = batch.sensor[report], 1.0
+        out.volume[row] = 1.0
         stated = (sensors.sigma_factor[sensor] * batch.sigma[report]) ** 2
-        if sensors.column[sensor, X] >= 0:
+        if column[X] >= 0:
             for axis in range(dims):
                 out.position[row, axis] = corrected(sensors, batch, report, axis)
                 out.covariance[row, axis, axis] = stated or sensors.variance[sensor, axis]
@@ -78,6 +68,7 @@ def _initiate_all(
         for axis in range(dims):
             out.position[row, axis] += batch.origin[report, axis]
             out.covariance[row, axis, axis] += stated + sensors.size_variance
+    return out
 
 
 Cell = tuple[float, float, float]

@@ -7,15 +7,18 @@ less lag × velocity, so that all the reports of a frame update states of one ti
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from tracker._compiler import (
+    empty,
+    inline,
+    leaf,
+    zeros,
+)
+from tracker._compiler.vectors import dimensions, load, store, times
 from tracker._data.arrays import Floats
 from tracker._data.batch import Batch
-from tracker._data.compile import dimensions, inline, leaf
 from tracker._data.quantities import BEARING, CIRCULAR, MOST_QUANTITIES, RANGE, Z
-from tracker._data.vectors import load, store, times
 from tracker._filters.imm import Mixtures
-from tracker._models.measurement import observe, wrap
+from tracker._models.measurement import apart2, observe, wrap
 from tracker._models.sensors import Sensors, corrected
 from tracker._settings.tuning import Filtering
 
@@ -44,10 +47,23 @@ class Workspace(NamedTuple):
         return workspace(len(self.point) // 2, self.process_noise, self.tuning)
 
 
+@leaf
 def workspace(dimensions: int, process_noise: float, tuning: Filtering) -> Workspace:
     m, n = MOST_QUANTITIES, 2 * dimensions
-    shapes = (n,), (m,), (m, n), (m, m), (m, n), (m, m), (m, m), (m,), (m, n), (0, n)
-    return Workspace._make([*[np.zeros(shape) for shape in shapes], process_noise, tuning])
+    return Workspace(
+        point=zeros(n),
+        expected=zeros(m),
+        jacobian=zeros((m, n)),
+        noise=zeros((m, m)),
+        cross=zeros((m, n)),
+        spread=zeros((m, m)),
+        root=zeros((m, m)),
+        residual=zeros(m),
+        gain=zeros((m, n)),
+        anchor=empty((0, n)),
+        process_noise=process_noise,
+        tuning=tuning,
+    )
 
 
 @inline
@@ -174,11 +190,8 @@ def _shift(size: int, mean: Floats, pull: float, work: Workspace, out: Floats) -
 
 
 @inline
-def _distance2(state: Floats, origin: Floats) -> float:
-    total = 1e-12
-    for axis in range(dimensions(state)):
-        total += (state[axis] - origin[axis]) ** 2
-    return total
+def _range2(state: Floats, origin: Floats) -> float:
+    return apart2(state, origin, dimensions(state)) + 1e-12
 
 
 @inline
@@ -187,7 +200,7 @@ def is_curved(row: int, origin: Floats, mean: Floats, covariance: Floats, work: 
     if row < 0:
         return False
     bend = work.spread[row, row] * _position_variance(covariance)
-    return bend > work.tuning.curved * work.noise[row, row] * _distance2(mean, origin)
+    return bend > work.tuning.curved * work.noise[row, row] * _range2(mean, origin)
 
 
 @inline
@@ -210,7 +223,7 @@ def innovate(
         if done:
             _shift(size, mean, 1.0, work, work.point)
             # Every line passes through the sensor, so the iteration must not be drawn there.
-            if _distance2(work.point, origin) < work.tuning.nearest**2 * _distance2(mean, origin):
+            if _range2(work.point, origin) < work.tuning.nearest**2 * _range2(mean, origin):
                 break
         point = work.anchor[report] if anchored else work.point if done else mean
         linearise(sensors, sensor, origin, lag, batch.sigma[report], mean, covariance, point, work)

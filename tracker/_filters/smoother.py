@@ -8,12 +8,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    inline,
+    kernel,
+    take,
+    zeros,
+)
+from tracker._compiler.vectors import load, store, times
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.columns import joined
-from tracker._data.compile import inline, kernel
 from tracker._data.quantities import CIRCULAR, MOST_QUANTITIES
-from tracker._data.vectors import load, store, times
 from tracker._filters.imm import Mixtures, collapse, mix, move
 from tracker._filters.kalman import Workspace, innovation_covariance, linearise, update, workspace
 from tracker._models.measurement import wrap
@@ -23,6 +29,7 @@ from tracker._settings.tuning import Filtering
 
 # The follower's two states: the latest, and that as it was mixed for the next step.
 NOW, MIXED = range(2)
+_NO_ANCHOR = np.empty((0, 0))
 
 
 class Trails(NamedTuple):
@@ -33,9 +40,9 @@ class Trails(NamedTuple):
     guess: Floats  # (N, dimensions): roughly where the target was; read on a trail's first row
     guess_sigma: Floats  # (N,)
 
+    @kernel
     def take(self, rows: Ints) -> Trails:
-        batch = self.batch.take(rows)
-        return Trails(self.track[rows], batch, self.guess[rows], self.guess_sigma[rows])
+        return take(self, rows)
 
     @staticmethod
     def join(parts: Sequence[Trails]) -> Trails:
@@ -77,18 +84,9 @@ class Follower(NamedTuple):
 
         `anchor` gives a state for each row, at which to linearise.
         """
-        (count, dims), motion = trails.guess.shape, self.motion
-        means = np.zeros((2, count * for_smoothing, 2 * dims))
-        squares = np.zeros((3, *means.shape[1:], 2 * dims))
-        residual, variance = np.zeros((2, count, MOST_QUANTITIES))
-        out = Filtered(
-            np.zeros(count), residual, variance, means[0], squares[0], means[1], *squares[1:]
+        return _follow(
+            self, trails, for_smoothing, left_out, _NO_ANCHOR if anchor is None else anchor
         )
-        states = Mixtures.empty(2, len(motion.share), 2 * dims)
-        work = workspace(dims, motion.process_noise[0], self.tuning)
-        work = work if anchor is None else work._replace(anchor=anchor)
-        _follow(trails, self, left_out, states, Transitions.blank(motion, 2 * dims), work, out)
-        return out
 
 
 def smooth(tracks: Ints, filtered: Filtered) -> tuple[Floats, Floats]:
@@ -176,6 +174,32 @@ def _compare(
 
 @kernel
 def _follow(
+    follower: Follower, trails: Trails, for_smoothing: bool, left_out: int, anchor: Floats
+) -> Filtered:
+    (count, dims), motion = trails.guess.shape, follower.motion
+    compared, means = (count * (left_out >= 0), MOST_QUANTITIES), (count * for_smoothing, 2 * dims)
+    squares = count * for_smoothing, 2 * dims, 2 * dims
+    out = Filtered(
+        zeros(count),
+        zeros(compared),
+        zeros(compared),
+        empty(means),
+        empty(squares),
+        empty(means),
+        empty(squares),
+        zeros(squares),
+    )
+    states, step = (
+        Mixtures.blank(2, len(motion.share), 2 * dims),
+        Transitions.blank(motion, 2 * dims),
+    )
+    work = workspace(dims, motion.process_noise[0], follower.tuning)._replace(anchor=anchor)
+    _filter(trails, follower, left_out, states, step, work, out)
+    return out
+
+
+@inline
+def _filter(
     trails: Trails,
     follower: Follower,
     left_out: int,

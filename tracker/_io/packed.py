@@ -7,8 +7,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from tracker._compiler import kernel
 from tracker._data.arrays import Floats
-from tracker._data.compile import kernel
 
 Packed = NDArray[np.bytes_]
 

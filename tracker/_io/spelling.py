@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tracker._compiler import inline, kernel
 from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.compile import inline, kernel
 
 Bytes = NDArray[np.uint8]
 

@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import math
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import NAME, TRUST, Attributes
+from tracker._compiler import (
+    inline,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
-from tracker._data.compile import kernel
 from tracker._data.groups import find
 from tracker._settings.tuning import AttributePrior
 
@@ -39,11 +42,14 @@ class AttributeModel(NamedTuple):
         none, pairs = np.empty(0), np.empty((0, 2))
         return cls(none, 0 * _ASSUMED, np.zeros((2, 2)), none, pairs, pairs, tuning)
 
+    @property
+    def is_blank(self) -> bool:
+        """Whether the sensor has given none of them."""
+        return not (len(self.scores) or len(self.names) or len(self.sizes))
+
     def hearing(self, batch: Batch) -> AttributeModel:
         """With a new frame's reports, whatever they may be."""
         most, changed = self.tuning.remembered, dict[str, Any]()
-        if not _says_more(batch):
-            return self
         if len(scores := batch.score[~np.isnan(batch.score)]):
             scores = scores[:: 1 + 4 * len(scores) // most]
             changed["scores"] = np.append(self.scores, scores)[-most:]
@@ -77,9 +83,9 @@ class AttributeModel(NamedTuple):
         below, up_to = np.searchsorted(ordered, scores), np.searchsorted(ordered, scores, "right")
         return (below + up_to + 1) / (2 * len(ordered) + 2)
 
-    def target_odds(self, batch: Batch) -> Floats | float:
+    def target_odds(self, batch: Batch) -> Floats:
         """How much likelier each report's score, and its having a name, is for a target."""
-        odds: Floats | float = 1.0
+        odds = np.ones(len(batch.time))
         if len(self.scores):
             false, true = _shares(self.ranks + self.tuning.reports * _ASSUMED)
             log_odds = np.interp(self._rank(batch.score), _MIDDLES, np.log(true / false))
@@ -89,16 +95,10 @@ class AttributeModel(NamedTuple):
             odds = odds * (true / false)[(batch.identity > 0).astype(np.int64)]
         return odds
 
-    def birth_odds(self, batch: Batch, worth: Attributes) -> Floats:
-        """A name that was heard before, and that no track has, is of a target that has none."""
-        if not len(self.names):
-            return worth.vacancy
-        known = self.names[: max(len(self.names) - self.new_names, 0)].astype(np.int64)
-        heard = find(known, batch.identity.astype(np.int64)) >= 0
-        return worth.vacancy * (1 + heard * worth.vacancy**2 * worth.names)
-
     def worth(self, batch: Batch, hypotheses: Hypotheses) -> Attributes:
-        """What the kernels need to weigh a frame's identities and boxes."""
+        """What the kernels need to weigh a frame's reports."""
+        if self.is_blank:
+            return _worthless(self.tuning)
         count, tuning = len(batch.time), self.tuning
         claimant, vacancy, wrong = np.zeros(count, np.int64), np.zeros(count) + 1, tuning.wrong_name
         if len(self.names):
@@ -117,11 +117,28 @@ class AttributeModel(NamedTuple):
             distance2 = ((batch.size - self.sizes.mean(axis=0)) ** 2 / spread).sum(axis=1)
             usual = (1 + distance2 / 4) ** -3 / (math.tau * math.sqrt(spread.prod()))
         names = max(float(len(self.names)), tuning.fewest_names)
-        return Attributes(names, float(wrong), claimant, vacancy, variance, tuning.size_gain, usual)
+        births = vacancy
+        if len(self.names):
+            # A name that was heard before, and that no track has, is of a target that has none.
+            known = self.names[: max(len(self.names) - self.new_names, 0)].astype(np.int64)
+            births = vacancy * (
+                1 + (find(known, batch.identity.astype(np.int64)) >= 0) * vacancy**2 * names
+            )
+        sizes = variance, tuning.size_gain, usual
+        return Attributes(
+            names, float(wrong), claimant, vacancy, *sizes, self.target_odds(batch), births
+        )
 
 
-@kernel
-def _says_more(batch: Batch) -> bool:
+@cache
+def _worthless(tuning: AttributePrior) -> Attributes:
+    none, trees = np.empty(0), np.empty(0, np.int64)
+    return Attributes(1.0, tuning.wrong_name, trees, none, np.zeros(2), 0.0, none, none, none)
+
+
+@inline
+def says_more(batch: Batch) -> bool:
+    """Whether some report has a score, an identity or a box."""
     for row, score in enumerate(batch.score):
         if batch.identity[row] or not (math.isnan(score) and math.isnan(batch.size[row, 0])):
             return True

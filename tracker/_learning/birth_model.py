@@ -7,10 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    inline,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.compile import kernel
-from tracker._data.groups import find
+from tracker._data.groups import Index
+from tracker._data.rows import nonzero
 from tracker._learning.intensity import Rate, SpatialIntensity
+from tracker._management.confirmation import Roster
 from tracker._management.estimates import Estimates
 from tracker._models.detection import visibility
 from tracker._models.model import Model
@@ -49,70 +56,75 @@ class BirthModel(NamedTuple):
             *nobody,
         )
 
-    def covering(self, box: Floats) -> BirthModel:
-        return self._replace(intensity=self.intensity.covering(box))
-
     def learn_from(
         self,
         model: Model,
-        estimates: Estimates,
-        ids: Ints,
+        roster: Roster,
         sure: Bools,
+        time: float,
         seconds: float,
         sensors: Sensors,
     ) -> BirthModel:
-        """After a step of so many seconds, which ended with these winners.
+        """At a time, so many seconds after the last count, given the winners and the `sure` ones.
 
         `seconds` is 0 while the targets that were there all along are still being found.
         """
-        dims, place = model.dimensions, find(self.ids, ids)
-        new, present = sure & (place < 0), (sure | (place >= 0)).nonzero()[0]
-        arrivals, departures = self.arrivals, self.departures
-        if seconds:
-            remembered, now = model.tuning.births.remembered, np.zeros(len(self.ids) + 1)
-            exact = np.zeros((2 * dims, 2 * dims))
-            ended, watched = _endings(
-                self.states, self.existence, estimates, place, now, sensors, exact
+        estimates, counted, count = roster.estimates, Index.of(self.ids), len(sure)
+        ids, now = empty(count, np.int64), zeros(len(self.ids) + 1)
+        new, present = empty(count, np.bool_), empty(count, np.bool_)
+        for row in range(count):
+            ids[row] = roster.name(row)
+            place = counted.row(ids[row])
+            new[row], now[place] = (
+                sure[row] and place < 0,
+                max(now[place], estimates.existence[row]),
             )
-            arrivals = arrivals.adding(int(np.count_nonzero(new)), seconds, remembered)
-            departures = departures.adding(ended, seconds * watched, remembered)
-        intensity = self.intensity.adding(estimates.mean[new, :dims])
-        speeds = _speed_variance(model, estimates, sure)
-        rows = present[find(ids[present], ids[present]) == np.arange(len(present))]
-        known = ids[rows], estimates.mean.take(rows, axis=0), estimates.existence[rows]
-        return BirthModel(self.present_at_start, arrivals, departures, intensity, speeds, *known)
+            present[row] = sure[row] or place >= 0
+        born, arrivals, departures = nonzero(new), self.arrivals, self.departures
+        if seconds:
+            ended, watched = self._endings(now, sensors)
+            arrivals = arrivals.adding(len(born), seconds, model.tuning.births.remembered)
+            departures = departures.adding(ended, seconds * watched, model.tuning.births.remembered)
+        rows = nonzero(present)
+        named = Index.of(take(ids, rows))
+        for place, row in enumerate(rows):
+            present[row] = named.row(ids[row]) == place
+        rows = nonzero(present)
+        return BirthModel(
+            self.present_at_start,
+            arrivals,
+            departures,
+            self.intensity.adding(take(estimates.mean[:, : model.dimensions], born), 0),
+            _speed_variance(model, estimates, nonzero(sure)),
+            take(ids, rows),
+            take(estimates.mean, rows),
+            take(estimates.existence, rows),
+            time,
+        )
+
+    def _endings(self, now: Floats, sensors: Sensors) -> tuple[float, float]:
+        """How many of the counted tracks have ended within some coverage, and how many there were.
+
+        A track is kept for long in case it is only hidden, so it ends by degrees.
+        """
+        ended, total, exact = 0.0, 0.0, zeros((self.states.shape[1], self.states.shape[1]))
+        for row, before in enumerate(self.existence):
+            total, covered = total + before, 0.0
+            for sensor in range(len(sensors.size) if abs(before - now[row]) > 0.05 else 0):
+                covered = max(covered, visibility(sensors, sensor, self.states[row], exact, True))
+            ended += covered * (before - now[row])
+        return ended, total
 
 
-@kernel
-def _endings(
-    states: Floats,
-    existence: Floats,
-    estimates: Estimates,
-    place: Ints,
-    now: Floats,
-    sensors: Sensors,
-    exact: Floats,
-) -> tuple[float, float]:
-    """How many of the counted tracks have ended within some coverage, and how many there were.
-
-    A track is kept for long in case it is only hidden, so it ends by degrees.
-    """
-    for which, row in enumerate(place):
-        now[row] = max(now[row], estimates.existence[which])
-    ended = total = 0.0
-    for row, before in enumerate(existence):
-        total, covered = total + before, 0.0
-        for sensor in range(len(sensors.size) if abs(before - now[row]) > 0.05 else 0):
-            covered = max(covered, visibility(sensors, sensor, states[row], exact, True))
-        ended += covered * (before - now[row])
-    return ended, total
-
-
-def _speed_variance(model: Model, estimates: Estimates, which: Bools) -> Floats:
-    dims, max_speed, tuning = model.dimensions, model.settings.max_speed, model.tuning.births
-    squares = (estimates.mean**2 + estimates.covariance.diagonal(0, 1, 2))[:, dims:]
-    totals, count = (which @ squares).tolist(), tuning.speeds + np.count_nonzero(which)
-    totals[:2] = [(totals[0] + totals[1]) / 2] * 2
-    limits = zip(totals, (tuning.slowest, tuning.slowest, tuning.slowest_climb), strict=False)
-    assumed = tuning.speeds * (max_speed / 2) ** 2
-    return np.array([max((assumed + t) / count, (least * max_speed) ** 2) for t, least in limits])
+@inline
+def _speed_variance(model: Model, estimates: Estimates, rows: Ints) -> Floats:
+    dims, tuning = model.dimensions, model.tuning.births
+    totals, assumed = zeros(dims), tuning.speeds * (model.max_speed / 2) ** 2
+    for row in rows:
+        for i in range(dims, 2 * dims):
+            totals[i - dims] += estimates.mean[row, i] ** 2 + estimates.covariance[row, i, i]
+    totals[0] = totals[1] = (totals[0] + totals[1]) / 2
+    for axis in range(dims):
+        least = model.max_speed * (tuning.slowest if axis < 2 else tuning.slowest_climb)
+        totals[axis] = max((assumed + totals[axis]) / (tuning.speeds + len(rows)), least**2)
+    return totals

@@ -7,14 +7,18 @@ that of Berndt, Hall, Hall and Hausman: Newton's, with Σ g gᵀ for the curvatu
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    inline,
+)
 from tracker._data.arrays import Floats, Ints
 from tracker._data.groups import find
+from tracker._data.rows import nonzero
 from tracker._data.threads import side_by_side
 from tracker._filters.smoother import Follower, Trails
 from tracker._learning.disagreement import least_noise
@@ -159,7 +163,14 @@ def _newton(parameters: Parameters, free: Ints, values: Floats, slopes: Floats) 
     return step
 
 
+@inline
 def sampled(ids: Ints, tuning: Calibrating) -> Ints:
-    """Which of the winners, with these ids, the fit listens to."""
-    stride = 2 ** int(math.log2(max(np.count_nonzero(ids) / tuning.sample, 1)))
-    return ((ids != 0) & (ids % stride == 0)).nonzero()[0]
+    """Which of the winners, with these ids or 0, the fit listens to."""
+    count, stride, heard = 0, 1, empty(len(ids), np.bool_)
+    for id_ in ids:
+        count += id_ != 0
+    while 2 * stride * tuning.sample <= count:
+        stride *= 2
+    for row, id_ in enumerate(ids):
+        heard[row] = id_ != 0 and id_ & (stride - 1) == 0
+    return nonzero(heard)

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from tracker._compiler import (
+    kernel,
+)
 from tracker._data.arrays import Floats
 from tracker._learning.intensity import Rate, SpatialIntensity
 from tracker._settings.tuning import ClutterPrior, Tuning
@@ -23,9 +26,6 @@ class Clutter(NamedTuple):
         alarms = Rate(false_alarms * scans, scans, prior.fewest)
         return cls(alarms, SpatialIntensity.empty(axes, tuning.density), prior)
 
-    def covering(self, box: Floats) -> Clutter:
-        return self._replace(intensity=self.intensity.covering(box))
-
     def adding(self, points: Floats, scans: float) -> Clutter:
         """After these false alarms in so many scans' time."""
         tuning = self.tuning
@@ -33,6 +33,13 @@ class Clutter(NamedTuple):
         alarms = self.alarms.adding(len(points), scans, remembered)
         return Clutter(alarms, self.intensity.adding(points, remembered), tuning)
 
+    @kernel
     def at(self, points: Floats) -> Floats:
         """False alarms a scan, per unit of what the sensor measures."""
-        return self.alarms.rate / self.intensity.volume * self.intensity.at(points)
+        density, uniform = (
+            self.intensity.density.at(points),
+            self.alarms.rate / self.intensity.volume,
+        )
+        for row in range(len(density)):
+            density[row] *= uniform
+        return density

@@ -7,9 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._association.by_products import ByProducts
-from tracker._association.hypotheses import Hypotheses
+from tracker._compiler import (
+    inline,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
-from tracker._data.compile import kernel
 from tracker._data.quantities import BEARING
 from tracker._learning.attributes import AttributeModel
 from tracker._learning.clutter import Clutter
@@ -55,21 +57,22 @@ class SensorCounts(NamedTuple):
         self,
         cast: ByProducts,
         clutter: Floats,
-        hypotheses: Hypotheses,
+        taken: Ints,
+        score: Floats,
         estimates: Estimates,
         heirs: Ints,
         ranged: bool,
         prior: ByProductPrior,
     ) -> SensorCounts:
-        """After a frame, in which the sure tracks went on as these of the estimates, or −1."""
+        """After a frame, in which the sure tracks went on as these of the estimates, or −1.
+
+        Each estimate has its winner's score, and the report that this has `taken`, or −1.
+        """
         # Other targets lie behind a track too, by chance.
         crowd = len(clutter) / self.clutter.intensity.volume
-        rates, holder = (
-            (self.extra_plots.rate, self.echoes.rate),
-            np.zeros(len(clutter) + 1, np.int64),
-        )
+        rates = self.extra_plots.rate, self.echoes.rate
         detected, extra, echoes = _expected(
-            cast, rates, clutter, crowd, hypotheses, estimates, heirs, holder, prior
+            cast, rates, clutter, crowd, taken, score, estimates, heirs, prior
         )
         return self._replace(
             extra_plots=self.extra_plots.adding(extra, detected, prior.remembered),
@@ -77,35 +80,34 @@ class SensorCounts(NamedTuple):
         )
 
 
-@kernel
+@inline
 def _expected(
     cast: ByProducts,
     rates: tuple[float, float],
     clutter: Floats,
     crowd: float,
-    hypotheses: Hypotheses,
+    taken: Ints,
+    score: Floats,
     estimates: Estimates,
     heirs: Ints,
-    holder: Ints,
     prior: ByProductPrior,
 ) -> tuple[int, float, float]:
     """The sure tracks' detections, and how many further plots and echoes they probably gave."""
-    taken, winner = hypotheses.reports[:, -1], estimates.winner
-    for which, row in enumerate(winner):
-        holder[taken[row]] = which + 1
+    holder = zeros(len(clutter) + 1, np.int64)
+    for which, report in enumerate(taken):
+        holder[report] = which + 1
     detected, extras, echoes = 0, 0.0, 0.0
     for heir in heirs:
-        detected += heir >= 0 and taken[winner[heir]] >= 0
+        detected += heir >= 0 and taken[heir] >= 0
     for report, source in enumerate(cast.source):
         echo = rates[1] * cast.echo[report]
         echoes += echo / (echo + max(clutter[report], crowd))
         one, other = heirs[source], holder[report] - 1
-        if source < 0 or one < 0 or one == other or taken[winner[one]] < 0:
+        if source < 0 or one < 0 or one == other or taken[one] < 0:
             continue
         # A report that a young track holds may be a further plot all the same: that track a double.
         if other < 0 or (
-            hypotheses.score[winner[other]] < prior.established
-            and separation(estimates, one, other) < prior.distinct
+            score[other] < prior.established and separation(estimates, one, other) < prior.distinct
         ):
             extra = rates[0] * cast.extra[report]
             extras += extra / (extra + max(clutter[report], cast.crowd[report]))

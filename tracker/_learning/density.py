@@ -10,9 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    empty,
+    full,
+    in_parts,
+    inline,
+    kernel,
+)
 from tracker._data.arrays import Floats, Ints
-from tracker._data.compile import inline, kernel
-from tracker._data.threads import in_parts
 from tracker._settings.tuning import DensityPrior
 
 # Halvings of each axis, and of all together.
@@ -33,34 +38,39 @@ _LOG_GAMMA = np.array([math.inf, *(math.lgamma(halves / 2) for halves in range(1
 _FALLING = 0.7 ** np.arange(DEEPEST)
 
 
-class _Trees(NamedTuple):
-    """A row for each shift. Node 0 is the root, and a node's two children are adjacent."""
+class Density(NamedTuple):
+    """Over a (d, 2) box, relative to the uniform one.
 
+    The trees have a row for each shift. Node 0 is the root, and a node's two children are adjacent.
+    """
+
+    box: Floats
+    uniform: float  # the share that is
     child: Ints  # the first, or 0 for a leaf
     density: Floats
 
+    @classmethod
+    def flat(cls, box: Floats) -> "Density":
+        return cls(box, 1.0, np.empty((0, 0), np.int64), np.empty((0, 0)))
 
-class Density:
-    """The density of some (n, d) points in a (d, 2) box, relative to the uniform one."""
-
-    def __init__(self, points: Floats, box: Floats, tuning: DensityPrior) -> None:
-        self.box, self._uniform = box, tuning.uniform_share
-        codes = np.empty((len(SHIFTS), len(points)), np.int64)
-        _encode(points, box, codes)
-        codes.sort()
-        room = 8 * min(len(points), MOST_SPLITS) + 2 * DEEPEST + 1
-        self._trees = _Trees(np.zeros((len(SHIFTS), room), np.int64), np.ones((len(SHIFTS), room)))
-        fewest, depth = 2 + len(points) // MOST_SPLITS, min(FINEST * len(box), DEEPEST)
-        _grow(codes, depth, fewest, tuning.uneven_odds, np.empty((room, 4)), self._trees)
-
-    def __call__(self, points: Floats) -> Floats:
-        out = np.empty(len(points))
-
-        def part(first: int, last: int) -> None:
-            _look_up(points, first, last, self.box, *self._trees, self._uniform, out)
-
-        in_parts(part, len(points))
+    @staticmethod
+    @kernel
+    def of(points: Floats, box: Floats, tuning: DensityPrior) -> "Density":
+        shape = len(SHIFTS), 8 * min(len(points), MOST_SPLITS) + 2 * DEEPEST + 1
+        out = Density(box, tuning.uniform_share, empty(shape, np.int64), empty(shape))
+        _grow(len(SHIFTS) * len(points), points, tuning.uneven_odds, out)
         return out
+
+    @kernel
+    def at(self, points: Floats) -> Floats:
+        out = full(len(points), self.uniform)
+        _look_up(len(points) if len(self.child) else 0, points, self, out)
+        return out
+
+
+@inline
+def _depth(box: Floats) -> int:
+    return min(FINEST * len(box), DEEPEST)
 
 
 @inline
@@ -75,13 +85,6 @@ def _code(point: Floats, box: Floats, shift: float) -> int:
             code |= _SPREAD[axes, bits >> first & 31] << first * axes
         whole |= code << (axes - 1 - axis) >> max(FINEST * axes - DEEPEST, 0)
     return whole
-
-
-@kernel
-def _encode(points: Floats, box: Floats, codes: Ints) -> None:
-    for which, shift in enumerate(SHIFTS):
-        for row in range(len(points)):
-            codes[which, row] = _code(points[row], box, shift)
 
 
 @inline
@@ -101,50 +104,51 @@ def _lean(left: int, right: int, odds: float) -> float:
     return (left - right) / (total + 1) / (1 + math.exp(-log_factor) / odds)
 
 
-@kernel
-def _grow(
-    codes: Ints, depth: int, fewest: int, uneven_odds: float, nodes: Floats, trees: _Trees
-) -> None:
-    """Split the sorted codes, level by level. `nodes` holds each one's span, level and lean."""
-    for which, own in enumerate(codes):
-        nodes[0, 0], nodes[0, 1], nodes[0, 2], nodes[0, 3] = 0, len(own), 0, 0.0
-        node, count = 0, 1
-        while node < count < len(nodes) - 1:
-            first, last, level = int(nodes[node, 0]), int(nodes[node, 1]), int(nodes[node, 2])
-            if last - first >= fewest and level < depth:
-                low, high = first, last
-                while low < high:
-                    middle = (low + high) // 2
-                    right = own[middle] >> (depth - 1 - level) & 1
-                    low, high = (low, middle) if right else (middle + 1, high)
-                # The odds fall with depth, and rise below a lean.
-                odds = uneven_odds * _FALLING[level] + nodes[node, 3] ** 2
-                lean = _lean(low - first, last - low, odds)
-                trees.child[which, node] = count
-                for begin, end, side in ((first, low, lean), (low, last, -lean)):
-                    nodes[count, 0], nodes[count, 1] = begin, end
-                    nodes[count, 2], nodes[count, 3] = level + 1, side
-                    trees.density[which, count] = trees.density[which, node] * (1 + side)
-                    count += 1
-            node += 1
+@in_parts(5_000)
+def _grow(first: int, last: int, points: Floats, uneven_odds: float, out: Density) -> None:
+    """The work is counted in points, and a tree is grown by the part that has its first."""
+    for which, shift in enumerate(SHIFTS):
+        if first <= which * len(points) < max(last, 1):
+            codes = empty(len(points), np.int64)
+            for row in range(len(points)):
+                codes[row] = _code(points[row], out.box, shift)
+            _split(codes, _depth(out.box), uneven_odds, out.child[which], out.density[which])
 
 
-@kernel
-def _look_up(
-    points: Floats,
-    first: int,
-    last: int,
-    box: Floats,
-    child: Ints,
-    density: Floats,
-    uniform: float,
-    out: Floats,
-) -> None:
-    for row in range(first, last):
-        out[row] = uniform
-        for which, shift in enumerate(SHIFTS):
-            code, node, bit = _code(points[row], box, shift), 0, min(FINEST * len(box), DEEPEST)
-            while child[which, node]:
+@inline
+def _split(codes: Ints, depth: int, uneven_odds: float, child: Ints, density: Floats) -> None:
+    """Level by level. Each node has a span of the codes, which it sorts by one bit."""
+    spans, leans = empty((len(child), 3), np.int64), empty(len(child))
+    spans[0, 0], spans[0, 1], spans[0, 2], leans[0], density[0] = 0, len(codes), 0, 0.0, 1.0
+    node, count, fewest = 0, 1, 2 + len(codes) // MOST_SPLITS
+    while node < count:
+        first, last, level = spans[node, 0], spans[node, 1], spans[node, 2]
+        child[node] = (
+            count if last - first >= fewest and level < depth and count < len(child) - 1 else 0
+        )
+        if child[node]:
+            middle = first
+            for place in range(first, last):
+                code, codes[place] = codes[place], codes[middle]
+                codes[middle] = code
+                middle += ~code >> (depth - 1 - level) & 1
+            # The odds fall with depth, and rise below a lean.
+            lean = _lean(
+                middle - first, last - middle, uneven_odds * _FALLING[level] + leans[node] ** 2
+            )
+            for begin, end, side in ((first, middle, lean), (middle, last, -lean)):
+                spans[count, 0], spans[count, 1], spans[count, 2] = begin, end, level + 1
+                leans[count], density[count], count = side, density[node] * (1 + side), count + 1
+        node += 1
+
+
+@in_parts(2_000)
+def _look_up(first: int, last: int, points: Floats, trees: Density, out: Floats) -> None:
+    for which, shift in enumerate(SHIFTS):
+        child, density = trees.child[which], trees.density[which]
+        for row in range(first, last):
+            code, node, bit = _code(points[row], trees.box, shift), 0, _depth(trees.box)
+            while child[node]:
                 bit -= 1
-                node = child[which, node] + (code >> bit & 1)
-            out[row] += (1 - uniform) / len(SHIFTS) * density[which, node]
+                node = child[node] + (code >> bit & 1)
+            out[row] += (1 - trees.uniform) / len(SHIFTS) * density[node]

@@ -11,7 +11,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._data.arrays import Bools, Floats, Ints
+from tracker._compiler import (
+    copy,
+    inline,
+)
+from tracker._data.arrays import Bools, Floats
+from tracker._data.rows import nonzero
 from tracker._settings.tuning import Viewing
 
 CELLS = 120
@@ -33,20 +38,21 @@ class FieldOfView(NamedTuple):
 
     def adding(self, reports: Floats, tracks: Floats, scans: float, tuning: Viewing) -> FieldOfView:
         """After a frame, with the bearings of its reports and of the sure tracks."""
-        view, cells = self, _cells(reports)
-        if np.count_nonzero(self.heard[cells]) < len(cells):
-            heard = self.heard.copy()
-            heard[cells] = True
-            edges = heard.nonzero()[0]
-            gaps = np.diff(edges, append=edges[0] + CELLS)
-            first, width = int(edges[gaps.argmax()]) + 2, int(gaps.max()) - 3
+        view, heard, news = self, copy(self.heard), False
+        for bearing in reports:
+            news, heard[_cell(bearing)] = news or not heard[_cell(bearing)], True
+        if news:
+            edges, first, width = nonzero(heard), 0, -3
+            for place, edge in enumerate(edges):
+                gap = (edges[(place + 1) % len(edges)] - edge - 1) % CELLS - 2
+                first, width = (edge + 2, gap) if gap > width else (first, width)
             width *= width * _CELL >= math.radians(tuning.narrowest)
             # Targets that only spread out would be missed now and then, just ahead of the reports.
             view = FieldOfView(heard, first, width, self.unseen * (width >= self.width - 1))
-        if not len(tracks) or view.width == CELLS:
-            return view
-        blind = int(np.count_nonzero((_cells(tracks) - view.first) % CELLS < view.width))
-        return view._replace(unseen=view.unseen + scans * blind) if blind else view
+        blind = 0
+        for bearing in tracks:
+            blind += (_cell(bearing) - view.first) % CELLS < view.width < CELLS
+        return view._replace(unseen=view.unseen + scans * blind)
 
     def sector(self, tuning: Viewing) -> tuple[float, float]:
         """In radians, clockwise; infinite until there is one."""
@@ -55,5 +61,6 @@ class FieldOfView(NamedTuple):
         return (self.first + self.width - CELLS) * _CELL, self.first * _CELL
 
 
-def _cells(bearings: Floats) -> Ints:
-    return np.floor(bearings / _CELL).astype(np.int64) % CELLS
+@inline
+def _cell(bearing: float) -> int:
+    return math.floor(bearing / _CELL) % CELLS

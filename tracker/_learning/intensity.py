@@ -7,8 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    concatenate,
+    copy,
+    kernel,
+    leaf,
+)
 from tracker._data.arrays import Floats
 from tracker._learning.density import Density
+from tracker._models.extent import volume
 from tracker._settings.tuning import DensityPrior
 
 
@@ -36,36 +43,39 @@ class SpatialIntensity(NamedTuple):
     points: Floats
     box: Floats
     tuning: DensityPrior
-    density: Density | None = None
+    density: Density
     fresh: int = 0
 
     @classmethod
     def empty(cls, axes: int, tuning: DensityPrior) -> SpatialIntensity:
-        return cls(np.empty((0, axes)), np.tile([np.inf, -np.inf], (axes, 1)), tuning)
+        box = np.tile([np.inf, -np.inf], (axes, 1))
+        return cls(np.empty((0, axes)), box, tuning, Density.flat(box))
 
+    def covers(self, box: Floats) -> bool:
+        inside = True
+        for axis in range(len(box)):
+            inside &= self.box[axis, 0] <= box[axis, 0] and box[axis, 1] <= self.box[axis, 1]
+        return inside
+
+    @leaf
     def covering(self, box: Floats) -> SpatialIntensity:
-        pairs = zip(self.box.tolist(), box.tolist(), strict=True)
-        union = [[min(old[0], new[0]), max(old[1], new[1])] for old, new in pairs]
-        if union == self.box.tolist():
-            return self
-        box = np.array(union)
-        return self._replace(
-            box=box, density=self.density and Density(self.points, box, self.tuning)
-        )
+        union = copy(box)
+        for axis in range(len(box)):
+            union[axis, 0] = min(self.box[axis, 0], box[axis, 0])
+            union[axis, 1] = max(self.box[axis, 1], box[axis, 1])
+        density = Density.of(self.points, union, self.tuning) if len(self.points) else self.density
+        return self._replace(box=union, density=density)
 
-    def adding(self, points: Floats, remembered: float = 0) -> SpatialIntensity:
+    @kernel
+    def adding(self, points: Floats, remembered: float) -> SpatialIntensity:
         if not len(points):
             return self
         most = int(min(max(remembered, self.tuning.fewest_points), self.tuning.most_points))
-        kept, fresh = np.concatenate([self.points, points])[-most:], self.fresh + len(points)
+        kept, fresh = concatenate(self.points, points)[-most:], self.fresh + len(points)
         if fresh < self.tuning.stale * len(kept):
-            return SpatialIntensity(kept, self.box, self.tuning, self.density, fresh)
-        return SpatialIntensity(kept, self.box, self.tuning, Density(kept, self.box, self.tuning))
+            return self._replace(points=kept, fresh=fresh)
+        return self._replace(points=kept, density=Density.of(kept, self.box, self.tuning), fresh=0)
 
     @property
     def volume(self) -> float:
-        return math.prod(high - low for low, high in self.box.tolist())
-
-    def at(self, points: Floats) -> Floats:
-        """The density at some points, relative to a uniform one."""
-        return self.density(np.ascontiguousarray(points)) if self.density else np.ones(len(points))
+        return volume(self.box)

@@ -11,20 +11,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._data.arrays import Floats, Indices, Ints
+from tracker._compiler import (
+    concatenate,
+    copy,
+    full,
+    inline,
+    kernel,
+    leaf,
+    zeros,
+)
+from tracker._data.arrays import Floats, Ints
 from tracker._models.sensors import SPELLS
 from tracker._settings.tuning import MissPrior
 
 LONGEST = 400
 # They end once the share of spells changes by no more than this.
 ITERATIONS, SETTLED = 20, 0.02
-_ENDINGS = 1 / (1 + np.array(SPELLS))
+_ENDINGS = 1 / (1 + np.array([math.inf, *SPELLS]))  # chance's is learned
 
 
 class Pending(NamedTuple):
     """The gaps of the sure tracks that are not final yet. Without them, long spells count late."""
 
-    closed: Indices
+    closed: Ints
     unclosed: Ints
     """The misses so far, of those that have yet to end."""
     departure: float
@@ -52,37 +61,79 @@ class Misses(NamedTuple):
     def overall(self) -> float:
         """The share of all looks at a target that find it."""
         plain = 1 - self.hiding.sum()
-        return float(1 / (plain / self.detection + self.hiding @ (1 / _ENDINGS)))
+        return float(1 / (plain / self.detection + self.hiding @ (1 / _ENDINGS[1:])))
 
-    def adding(self, gaps: Indices, tuning: MissPrior) -> Misses:
-        counts = self.counts * math.exp(-len(gaps) / tuning.remembered) + _histogram(gaps)
+    @kernel
+    def adding(self, gaps: Ints, tuning: MissPrior) -> Misses:
+        counts, kept = _histogram(gaps), math.exp(-len(gaps) / tuning.remembered)
+        for length in range(len(counts)):
+            counts[length] += kept * self.counts[length]
         return self._replace(counts=counts, fresh=self.fresh + len(gaps))
 
     @property
     def is_due(self) -> bool:
-        return bool(self.fresh >= max(self.counts.sum() / 5, 4))
+        return self.fresh >= max(_sum(self.counts) / 5, 4)
 
+    @kernel
     def fitted(self, pending: Pending, surest: float, tuning: MissPrior) -> Misses:
-        closed, unclosed = self.counts + _histogram(pending.closed), _histogram(pending.unclosed)
-        # Chance explains the shortest, and the longest are mostly of targets out of sight for good.
-        unclosed[:2] = unclosed[tuning.awaited :] = 0
-        lengths = (closed + unclosed).nonzero()[0][:, None]
-        shares, endings = np.append(1 - self.hiding.sum(), self.hiding), np.append(0.0, _ENDINGS)
-        # A share that has all but vanished would take too many iterations to grow back.
-        shares, endings[0] = np.maximum(shares, self.assumed / self.assumed.sum()), self.detection
+        closed, unclosed = _histogram(pending.closed), _histogram(pending.unclosed)
+        for length in range(len(closed)):
+            closed[length] += self.counts[length]
+            # Chance explains the shortest, and the longest are mostly of targets gone for good.
+            unclosed[length] *= 2 <= length < tuning.awaited
+        shares, endings = concatenate(full(1, 1 - _sum(self.hiding)), self.hiding), copy(_ENDINGS)
+        for kind in range(len(shares)):
+            # A share that has all but vanished would take too many iterations to grow back.
+            shares[kind] = max(shares[kind], self.assumed[kind] / _sum(self.assumed))
+        endings[0] = self.detection
         for _ in range(ITERATIONS):
-            lasting = shares * (1 - endings) ** lengths
-            parts = lasting * endings
-            parts *= closed[lengths] / parts.sum(axis=1, keepdims=True)
-            lasting *= unclosed[lengths] / (lasting.sum(axis=1, keepdims=True) + pending.departure)
-            totals = parts.sum(axis=0) + lasting.sum(axis=0) + self.assumed
-            looks = parts[:, 0] @ (lengths[:, 0] + 1) + tuning.detections / self.told
-            found = parts[:, 0].sum() + tuning.detections
-            before, shares, endings[0] = shares, totals / totals.sum(), min(found / looks, surest)
-            if abs(shares[0] - before[0]) < SETTLED * (1 - shares[0]):
+            before, totals = shares[0], copy(self.assumed)
+            found, looks = _expect(closed, unclosed, pending.departure, shares, endings, totals)
+            for kind in range(len(shares)):
+                shares[kind] = totals[kind] / _sum(totals)
+            looks += tuning.detections / self.told
+            endings[0] = min((found + tuning.detections) / looks, surest)
+            if abs(shares[0] - before) < SETTLED * (1 - shares[0]):
                 break
-        return self._replace(detection=float(endings[0]), hiding=shares[1:], fresh=0)
+        return self._replace(detection=endings[0], hiding=shares[1:], fresh=0)
 
 
-def _histogram(gaps: Indices | Ints) -> Ints:
-    return np.bincount(np.minimum(gaps, LONGEST), minlength=LONGEST + 1)
+@inline
+def _expect(
+    closed: Floats,
+    unclosed: Floats,
+    departure: float,
+    shares: Floats,
+    endings: Floats,
+    totals: Floats,
+) -> tuple[float, float]:
+    """Add the gaps to the totals of their kinds. Returns those of chance, and the looks in them."""
+    lasting, found, looks = copy(shares), 0.0, 0.0
+    for length in range(len(closed)):
+        if closed[length] + unclosed[length]:
+            ending = 0.0
+            for kind in range(len(shares)):
+                lasting[kind] = shares[kind] * (1 - endings[kind]) ** length
+                ending += lasting[kind] * endings[kind]
+            ended, going = closed[length] / ending, unclosed[length] / (_sum(lasting) + departure)
+            for kind in range(len(shares)):
+                totals[kind] += lasting[kind] * (endings[kind] * ended + going)
+            chance = lasting[0] * endings[0] * ended
+            found, looks = found + chance, looks + chance * (length + 1)
+    return found, looks
+
+
+@leaf
+def _sum(values: Floats) -> float:
+    total = 0.0
+    for value in values:
+        total += value
+    return total
+
+
+@leaf
+def _histogram(gaps: Ints) -> Floats:
+    counts = zeros(LONGEST + 1)
+    for gap in gaps:
+        counts[min(gap, LONGEST)] += 1
+    return counts

@@ -1,12 +1,10 @@
 """Which winners are shown as tracks, and under which ids."""
 
 import math
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tracker._association.assignment import number_through
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import (
     BLUR,
@@ -18,18 +16,26 @@ from tracker._association.traits import (
     TRUST,
     UNDER_WAY,
 )
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    inline,
+    leaf,
+    take,
+)
 from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.batch import Scan
-from tracker._data.compile import inline, kernel
 from tracker._data.groups import Index
 from tracker._data.picture import Assignments, Tracks
 from tracker._data.quantities import BEARING
+from tracker._data.rows import argsort, nonzero
 from tracker._management.echoes import echoing
 from tracker._management.estimates import Estimates
 from tracker._management.ids import Ledger
 from tracker._management.movement import go_on, is_moving, speed_of
 from tracker._management.sightings import Sightings
 from tracker._models.detection import MISSED, SEEN
+from tracker._models.measurement import apart2
 from tracker._models.model import Model
 from tracker._models.sensors import FREE, Sensors
 from tracker._settings.tuning import Confirmation, Movement
@@ -45,40 +51,44 @@ class Roster(NamedTuple):
     shown: Bools
     real: Bools  # shown, or kept from view only as standing, vague or an echo
 
-    @property
-    def names(self) -> Ints:
-        """The id of each, or if it has none its tree, negated."""
-        return np.where(self.ids > 0, self.ids, -self.trees)
+    def name(self, row: int) -> int:
+        """Its id, or if it has none its tree, negated."""
+        return self.ids[row] or -self.trees[row]
 
     @classmethod
     def empty(cls, dimensions: int) -> "Roster":
         rows, numbers, size = np.empty(0, np.int64), np.empty(0), 2 * dimensions
         moments = np.empty((0, size)), np.empty((0, size, size))
-        estimates = Estimates(rows, *moments, numbers, numbers, Index.of(rows))
+        estimates = Estimates(rows, *moments, numbers, numbers, Index(rows, np.full(2, -1)))
         return cls(estimates, rows, rows, rows, rows > 0, rows > 0)
 
-    def tracks(self, which: Bools) -> Tracks:
-        rows = which.nonzero()[0]
-        rows = rows[self.ids[rows].argsort(kind="stable")]
-        mean, dims = self.estimates.mean.take(rows, axis=0), self.estimates.mean.shape[1] // 2
+    @leaf
+    def tracks(self, shown: bool) -> Tracks:
+        """Those that are shown, or the others."""
+        estimates, which = self.estimates, empty(len(self.ids), np.bool_)
+        for row in range(len(which)):
+            which[row] = self.shown[row] == shown
+        rows, dims = nonzero(which), estimates.mean.shape[1] // 2
+        rows = take(rows, argsort(take(self.ids, rows)))
         return Tracks(
-            self.ids[rows],
-            self.trees[rows],
-            positions=mean[:, :dims],
-            velocities=mean[:, dims:],
-            covariances=self.estimates.covariance.take(rows, axis=0),
-            existence=self.estimates.existence[rows],
-            names=self.identities[rows],
+            take(self.ids, rows),
+            take(self.trees, rows),
+            positions=take(estimates.mean[:, :dims], rows),
+            velocities=take(estimates.mean[:, dims:], rows),
+            covariances=take(estimates.covariance, rows),
+            existence=take(estimates.existence, rows),
+            names=take(self.identities, rows),
         )
 
 
+@inline
 def confirm(
     model: Model,
     hypotheses: Hypotheses,
     ledger: Ledger,
     estimates: Estimates,
-    window: Sequence[Scan],
     sensors: Sensors,
+    time: float,
     elapsed: float,
     tuning: Confirmation,
 ) -> tuple[Ledger, Roster, Assignments]:
@@ -86,35 +96,46 @@ def confirm(
 
     The hypotheses, which are new in this step, are given their ids in place.
     """
-    winners, issued = estimates.winner, ledger.issued
-    count, settings, time = len(winners), model.settings, window[-1].time
-    ids, names, speed = hypotheses.track[winners], np.empty(count, np.int64), np.empty(count)
-    shown, real = np.empty(count, np.bool_), np.empty(count, np.bool_)
+    winners, count, movement = estimates.winner, len(estimates.winner), model.tuning.movement
+    ids, names = take(hypotheses.track, winners), empty(count, np.int64)
+    shown, real, starting = empty(count, np.bool_), empty(count, np.bool_), empty(count, np.bool_)
     roster = Roster(estimates, estimates.trees.names, ids, names, shown, real)
-    starting, movement = np.empty(count, np.bool_), model.tuning.movement
-    _judge(hypotheses, sensors, time, settings.min_speed, tuning, movement, roster, speed, starting)
-    if model.has_radar and len(suspects := starting.nonzero()[0]):
-        found = echoing(estimates, suspects, real.nonzero()[0], sensors, model.tuning.echoes)
-        shown[suspects[found]] = starting[suspects[found]] = False
+    _judge(hypotheses, sensors, time, model.min_speed, tuning, movement, roster, starting)
+    suspects = nonzero(starting)
+    for which, echo in enumerate(
+        echoing(estimates, suspects, nonzero(real), sensors, model.tuning.echoes)
+    ):
+        if echo:
+            shown[suspects[which]] = starting[suspects[which]] = False
 
-    numbers = [scan.batch.number for scan in window]
-    held = number_through(hypotheses.reports.take(winners, axis=0), list(map(len, numbers)))
-    places = estimates.mean[:, : model.dimensions].copy()
-    blur, speed = tuning.leap * estimates.sigma, np.maximum(speed, settings.max_speed)
-    now = Sightings(ids, np.zeros(count) + time, places, blur, speed, names)
-    ledger, ids[:] = ledger.name(now, shown, held)
-    ledger = ledger.sighting(now.take(shown.nonzero()[0]), oldest=time - model.lifetime)
-    ledger, released = ledger.release(roster.trees, ids, new=ids > issued)
-    stride = settings.max_speed * min(elapsed, model.longest_period)
-    _label(hypotheses, roster, starting, settings.min_speed, stride, movement)
-    assignments = Assignments(
-        np.concatenate([released.reports, *numbers]),
-        np.concatenate([released.tracks, ledger.holder]),
+    now, held = _sightings(roster, time, model.max_speed, tuning), take(hypotheses.reports, winners)
+    named = ledger.name(now, shown, held, time - model.lifetime)
+    named, assignments = named.release(estimates.trees, ids, ledger.issued)
+    stride = model.max_speed * min(elapsed, model.longest_period)
+    _label(hypotheses, roster, starting, model.min_speed, stride, movement)
+    return named, roster, assignments
+
+
+@inline
+def _sightings(roster: Roster, time: float, max_speed: float, tuning: Confirmation) -> Sightings:
+    estimates, count = roster.estimates, len(roster.ids)
+    dims, blur, speed = estimates.mean.shape[1] // 2, empty(count), empty(count)
+    for row in range(count):
+        total = 0.0
+        for i in range(dims, 2 * dims):
+            total += abs(estimates.mean[row, i])
+        blur[row], speed[row] = tuning.leap * estimates.sigma[row], max(total, max_speed)
+    return Sightings(
+        roster.ids,
+        full(count, time),
+        copy(estimates.mean[:, :dims]),
+        blur,
+        speed,
+        roster.identities,
     )
-    return ledger, roster, assignments
 
 
-@kernel
+@inline
 def _judge(
     hypotheses: Hypotheses,
     sensors: Sensors,
@@ -123,10 +144,9 @@ def _judge(
     tuning: Confirmation,
     movement: Movement,
     roster: Roster,
-    speed: Floats,
     starting: Bools,
 ) -> None:
-    """Each winner's identity, whether it is real and shown, and how fast it goes.
+    """Each winner's identity, and whether it is real and shown.
 
     One is `starting` if it is seen to move, but has not yet moved for good.
     """
@@ -148,11 +168,6 @@ def _judge(
         lost = chance < tuning.hidden and estimates.sigma[to] > tuning.vague * traits[BLUR]
         eclipsed = traits[SUPPORT] < tuning.eclipsed
         roster.shown[to] = roster.real[to] and not (fixed or lost or eclipsed)
-
-        total = 0.0
-        for i in range(len(mean) // 2, len(mean)):
-            total += abs(mean[i])
-        speed[to] = total
 
 
 @inline
@@ -203,15 +218,13 @@ def _located(sensors: Sensors, mean: Floats, sigma: float, tuning: Confirmation)
     farthest2, finest = 0.0, math.inf
     for sensor, origin in enumerate(sensors.origin):
         if sensors.quantity[sensor, 0] == BEARING:
-            distance2 = 0.0
-            for axis in range(len(origin)):
-                distance2 += (mean[axis] - origin[axis]) ** 2
-            farthest2, finest = max(farthest2, distance2), min(finest, sensors.variance[sensor, 0])
+            farthest2 = max(farthest2, apart2(mean, origin, len(origin)))
+            finest = min(finest, sensors.variance[sensor, 0])
     share = max(tuning.located, tuning.coarsely_located * math.sqrt(finest))
     return finest == math.inf or sigma < share * math.sqrt(farthest2)
 
 
-@kernel
+@inline
 def _label(
     hypotheses: Hypotheses,
     roster: Roster,

@@ -8,46 +8,56 @@ import math
 
 import numpy as np
 
+from tracker._association.by_products import around
+from tracker._compiler import (
+    empty,
+    inline,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.compile import inline, kernel
 from tracker._data.quantities import RANGE
+from tracker._data.rows import argsort
 from tracker._management.estimates import Estimates
 from tracker._models.measurement import wrap
 from tracker._models.sensors import Sensors
 from tracker._settings.tuning import Echoes
 
 
+@inline
 def echoing(
     estimates: Estimates, suspects: Ints, sources: Ints, sensors: Sensors, tuning: Echoes
 ) -> Bools:
     """For each of the suspects, whether some radar sees it as an echo of one of the sources."""
-    found = np.zeros(len(suspects), np.bool_)
-    for sensor in (sensors.column[:, RANGE] >= 0).nonzero()[0]:
-        east, north = (estimates.mean[:, :2] - sensors.origin[sensor, :2]).T
-        distance, bearing = np.hypot(east, north), np.arctan2(east, north) % math.tau
-        order = sources[bearing[sources].argsort()]
-        first = bearing[order].searchsorted((bearing[suspects] - tuning.widest) % math.tau)
-        _match(estimates, distance, bearing, suspects, order, first, tuning, found)
+    found, count = zeros(len(suspects), np.bool_), len(estimates.mean)
+    distance, bearing = empty(count), empty(count)
+    for sensor, origin in enumerate(sensors.origin):
+        if sensors.column[sensor, RANGE] >= 0 and len(suspects):
+            for row, mean in enumerate(estimates.mean):
+                east, north = mean[0] - origin[0], mean[1] - origin[1]
+                distance[row], bearing[row] = (
+                    math.hypot(east, north),
+                    math.atan2(east, north) % math.tau,
+                )
+            order = take(sources, argsort(take(bearing, sources)))
+            _match(estimates, distance, bearing, suspects, order, tuning, found)
     return found
 
 
-@kernel
+@inline
 def _match(
     estimates: Estimates,
     distance: Floats,
     bearing: Floats,
     suspects: Ints,
     order: Ints,
-    first: Ints,
     tuning: Echoes,
     found: Bools,
 ) -> None:
     for which, echo in enumerate(suspects):
-        for place in range(first[which], first[which] + len(order)):
+        for place in around(bearing, order, bearing[echo], tuning.widest):
             source = order[place % len(order)]
             aside = wrap(bearing[echo] - bearing[source])
-            if abs(aside) > 1.001 * tuning.widest:
-                break
             trips = np.rint(distance[echo] / distance[source])
             if 2 <= trips <= tuning.farthest:
                 along = distance[echo] - trips * distance[source]

@@ -6,10 +6,18 @@ import numpy as np
 
 from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
+from tracker._compiler import (
+    empty,
+    inline,
+    kernel,
+    leaf,
+    take,
+    zeros,
+)
+from tracker._compiler.vectors import dimensions, load, store
 from tracker._data.arrays import Floats, Ints
-from tracker._data.compile import dimensions, inline, kernel
-from tracker._data.groups import Index, look_up
-from tracker._data.vectors import load, store
+from tracker._data.groups import Index
+from tracker._data.rows import nonzero
 from tracker._filters.imm import Mixtures, collapse
 from tracker._settings.tuning import Confirmation
 
@@ -35,50 +43,36 @@ def separation(estimates: Estimates, one: int, other: int) -> float:
     return total
 
 
+@leaf
 def gaussians(states: Mixtures, rows: Ints) -> tuple[Floats, Floats]:
     """The means and covariances of some states."""
     size = states.mean.shape[2]
-    mean, covariance = np.empty((len(rows), size)), np.empty((len(rows), size, size))
-    _collapse_all(states, rows, mean, covariance)
+    mean, covariance = empty((len(rows), size)), empty((len(rows), size, size))
+    for to, row in enumerate(rows):
+        collapse(states, row, mean[to], covariance[to])
     return mean, covariance
 
 
 @kernel
-def _collapse_all(states: Mixtures, rows: Ints, mean: Floats, covariance: Floats) -> None:
-    for to, row in enumerate(rows):
-        collapse(states, row, mean[to], covariance[to])
-
-
 def estimate(hypotheses: Hypotheses, association: Association, tuning: Confirmation) -> Estimates:
     """A target's hypotheses are its tree's, and those of rival starts on the same reports."""
-    winner, size = association.chosen.nonzero()[0], hypotheses.states.mean.shape[2]
-    count, trees = len(winner), Index.of(hypotheses.tree[winner])
-    moments = np.zeros((count, size)), np.zeros((count, size, size))
-    out = Estimates(winner, *moments, np.zeros(count), np.zeros(count), trees)
-    scratch = (
-        np.zeros(count),
-        np.zeros(count),
-        np.empty((count, size)),
-        np.empty(size),
-        np.empty((size, size)),
+    winner, size = nonzero(association.chosen), hypotheses.states.mean.shape[2]
+    count, trees = len(winner), Index.of(take(hypotheses.tree, winner))
+    out = Estimates(
+        winner, zeros((count, size)), zeros((count, size, size)), zeros(count), zeros(count), trees
     )
-    _average(hypotheses, association, tuning, *scratch, out)
+    _average(hypotheses, association, tuning, out)
     return out
 
 
-@kernel
+@inline
 def _average(
-    hypotheses: Hypotheses,
-    association: Association,
-    tuning: Confirmation,
-    mass: Floats,
-    total: Floats,
-    best: Floats,
-    mean: Floats,
-    covariance: Floats,
-    out: Estimates,
+    hypotheses: Hypotheses, association: Association, tuning: Confirmation, out: Estimates
 ) -> None:
     """Moments about each winner's mean, then about their own."""
+    count, size = out.mean.shape
+    mass, total, best = zeros(count), zeros(count), empty((count, size))
+    mean, covariance = empty(size), empty((size, size))
     dims = dimensions(mean)
     for to, row in enumerate(out.winner):
         collapse(hypotheses.states, row, best[to], covariance)
@@ -88,8 +82,8 @@ def _average(
         probability, existence = association.probability[row], hypotheses.existence[row]
         if not (probability > tuning.faint or association.chosen[row]):
             continue
-        to = look_up(out.trees, tree)
-        to = look_up(out.trees, association.rival[row]) if to < 0 else to
+        to = out.trees.row(tree)
+        to = out.trees.row(association.rival[row]) if to < 0 else to
         if to < 0:
             continue
         collapse(hypotheses.states, row, mean, covariance)

@@ -6,25 +6,31 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import (
+    concatenate,
+    copy,
+    empty,
+    full,
+    inline,
+    kernel,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Indices, Ints
-from tracker._data.groups import find
+from tracker._data.groups import Groups, Index, find
 from tracker._data.picture import Assignments
+from tracker._data.rows import argsort, nonzero
 from tracker._management.sightings import Sightings
-
-
-def _none() -> Ints:
-    return np.empty(0, np.int64)
-
-
-_NOTHING = Assignments(_none(), _none())
 
 
 class Ledger(NamedTuple):
     """The ids given so far, and who holds the reports that still matter."""
 
     issued: int
+    number: Ints
+    """Of each report in the window."""
     holder: Ints
-    """For each report in the window, the track that holds it now, or 0."""
+    """For each, the track that holds it now, or 0."""
     last_holder: Ints
     """The same, but remembering a track that has let the report go."""
     waiting_reports: Ints
@@ -34,82 +40,123 @@ class Ledger(NamedTuple):
 
     @classmethod
     def empty(cls, dimensions: int) -> Ledger:
-        return cls(0, _none(), _none(), _none(), _none(), Sightings.empty(dimensions))
+        none = np.empty(0, np.int64)
+        return cls(0, none, none, none, none, none, Sightings.empty(dimensions))
 
-    def admit(self, count: int) -> Ledger:
+    @kernel
+    def admit(self, numbers: Ints) -> Ledger:
         """With a new frame's reports."""
-        blank = np.zeros(count, np.int64)
-        holder, last = (np.concatenate([old, blank]) for old in (self.holder, self.last_holder))
-        return self._replace(holder=holder, last_holder=last)
+        blank = zeros(len(numbers), np.int64)
+        return self._replace(
+            number=concatenate(self.number, numbers),
+            holder=concatenate(self.holder, blank),
+            last_holder=concatenate(self.last_holder, blank),
+        )
 
-    def name(self, now: Sightings, shown: Bools, reports: Indices) -> tuple[Ledger, Ints]:
-        """Ids for the winners, oldest tree first, so that all those shown have distinct ones.
+    @kernel
+    def name(self, now: Sightings, shown: Bools, reports: Indices, oldest: float) -> Ledger:
+        """Mend the winners' ids in place, so that all those shown have distinct ones.
+
+        Ids that were last shown before `oldest` are forgotten.
+        """
+        seen, rows = self.sightings, nonzero(shown)
+        known = Index.of(seen.ids)
+        for row in range(len(now.ids)):
+            now.ids[row] *= seen.could_be(known.row(now.ids[row]), now, row)
+        issued = self._name_the_nameless(now, rows, reports, known)
+        seen.trade_by_name(now, rows)
+        holder, last = _holders(len(self.holder), reports, now.ids, shown), copy(self.last_holder)
+        for report, id_ in enumerate(holder):
+            last[report] = id_ or last[report]
+        sightings = seen.updated(take(now, rows), oldest)
+        return self._replace(issued=issued, holder=holder, last_holder=last, sightings=sightings)
+
+    def _name_the_nameless(
+        self, now: Sightings, shown: Ints, reports: Indices, known: Index
+    ) -> int:
+        """Returns the last id issued.
 
         A winner that takes over the reports of a track that is no longer shown takes its id too,
         if that target could have got there.
         """
-        ids, issued, seen = now.ids * self.sightings.could_be(now), self.issued, self.sightings
-        rows = shown.nonzero()[0]
-        nameless = rows[(find(ids[rows], ids[rows]) < np.arange(len(rows))) | (ids[rows] == 0)]
-        if len(nameless):
-            in_use = {0, *ids[rows].tolist()}
-            forebears = np.append(self.last_holder, 0)[reports[nameless]]
-            heirs = now.take(nameless.repeat(reports.shape[1]))._replace(ids=forebears.ravel())
-            options = (forebears * seen.could_be(heirs).reshape(forebears.shape)).tolist()
-            # In the order of their newest reports, which more of the same sweep cannot change.
-            for which in np.argsort(reports[nameless].max(axis=1), kind="stable"):
-                heir = next((id_ for id_ in reversed(options[which]) if id_ not in in_use), 0)
-                issued += not heir
-                ids[nameless[which]] = heir or issued
-                in_use.add(heir)
-        if np.count_nonzero(now.name):
-            ids[rows] = seen.by_name(now._replace(ids=ids).take(rows))
-        holder = np.zeros(len(self.holder) + 1, np.int64)
-        holder[_once_a_frame(reports, ids, shown)] = ids[:, None]
-        holder = holder[:-1]
-        last = np.where(holder > 0, holder, self.last_holder)
-        return self._replace(issued=issued, holder=holder, last_holder=last), ids
+        in_use, issued = Index.of(take(now.ids, shown)), self.issued
+        places, newest, count = empty(len(shown), np.int64), full(len(shown), -1), 0
+        for place, id_ in enumerate(in_use.names):
+            if not id_ or in_use.row(id_) < place:
+                for report in reports[shown[place]]:
+                    newest[count] = max(newest[count], report)
+                places[count], count = place, count + 1
+        in_use = Index.of(concatenate(in_use.names, zeros(count, np.int64)))
+        # In the order of their newest reports, which more of the same sweep cannot change.
+        for which in argsort(newest[:count]):
+            row, heir = shown[places[which]], 0
+            for report in reports[row]:
+                id_ = self.last_holder[report] if report >= 0 else 0
+                if (
+                    id_
+                    and in_use.row(id_) < 0
+                    and self.sightings.could_be(known.row(id_), now, row)
+                ):
+                    heir = id_
+            issued += not heir
+            now.ids[row], in_use.names[len(shown) + which] = heir or issued, heir
+            in_use.enter(len(shown) + which)
+        return issued
 
-    def sighting(self, shown: Sightings, oldest: float) -> Ledger:
-        """With the tracks now shown, forgetting the ids last shown before `oldest`."""
-        return self._replace(sightings=self.sightings.updated(shown, oldest))
+    @kernel
+    def release(self, trees: Index, ids: Ints, issued: int) -> tuple[Ledger, Assignments]:
+        """Hand the waiting reports to those of these trees that now have an id, and say whose all
+        the reports are.
 
-    def release(self, trees: Ints, ids: Ints, new: Bools) -> tuple[Ledger, Assignments]:
-        """Hand the waiting reports to those of these trees that now have an id.
-
-        Only a `new` id gets them: an older one may have reports of its own in those frames.
+        Only an id beyond `issued` gets them: an older one may have reports of its own in those
+        frames.
         """
-        named = ids > 0
-        rows = find(trees[named], self.waiting_trees)
-        if not np.count_nonzero(due := rows >= 0):
-            return self, _NOTHING
-        rest = self._replace(
-            waiting_reports=self.waiting_reports[~due],
-            waiting_trees=self.waiting_trees[~due],
-        )
-        return rest, Assignments(self.waiting_reports[due], (ids * new)[named][rows[due]])
+        given = trees.find(self.waiting_trees)
+        due, waits = empty(len(given), np.bool_), empty(len(given), np.bool_)
+        for place, row in enumerate(given):
+            id_ = ids[row] if row >= 0 else 0
+            due[place], waits[place], given[place] = id_ > 0, id_ == 0, id_ * (id_ > issued)
+        released = take(Assignments(self.waiting_reports, given), nonzero(due))
+        said = concatenate(released, Assignments(self.number, self.holder))
+        return self._waiting(self.waiting_reports, self.waiting_trees, nonzero(waits)), said
 
-    def retire(self, numbers: Ints, trees: Ints, alive: Ints) -> Ledger:
-        """Drop the oldest frame, whose reports, so numbered, have gone to these trees."""
-        count = len(numbers)
-        waits = (trees > 0) & (self.holder[:count] == 0)
-        reports = np.concatenate([self.waiting_reports, numbers[waits]])
-        trees = np.concatenate([self.waiting_trees, trees[waits]])
-        kept = find(alive, trees) >= 0
-        return self._replace(
+    @kernel
+    def retire(self, trees: Ints, alive: Ints) -> Ledger:
+        """Drop the oldest frame, whose reports have gone to these trees, or to none for 0."""
+        count, earlier = len(trees), len(self.waiting_trees)
+        reports, trees = (
+            concatenate(self.waiting_reports, self.number[:count]),
+            concatenate(self.waiting_trees, trees),
+        )
+        living, waits = (
+            Index.of(take(alive, Groups.find(alive).start[:-1])),
+            empty(len(trees), np.bool_),
+        )
+        for place, tree in enumerate(trees):
+            nameless = place < earlier or (tree > 0 and self.holder[place - earlier] == 0)
+            waits[place] = nameless and living.row(tree) >= 0
+        return self._waiting(reports, trees, nonzero(waits))._replace(
+            number=self.number[count:],
             holder=self.holder[count:],
             last_holder=self.last_holder[count:],
-            waiting_reports=reports[kept],
-            waiting_trees=trees[kept],
         )
 
+    def _waiting(self, reports: Ints, trees: Ints, rows: Ints) -> Ledger:
+        return self._replace(waiting_reports=take(reports, rows), waiting_trees=take(trees, rows))
 
-def _once_a_frame(reports: Indices, ids: Ints, shown: Bools) -> Indices:
+
+@inline
+def _holders(total: int, reports: Indices, ids: Ints, shown: Bools) -> Ints:
     """A faded track may share its id with its heir, and yields where both have a report."""
-    if not len(faded_rows := (~shown & (ids > 0)).nonzero()[0]):
-        return reports
-    same, reports = find(ids, ids), reports.copy()
-    for faded in faded_rows[np.bincount(same)[same[faded_rows]] > 1]:
-        takers = np.count_nonzero(reports[ids == ids[faded]] >= 0, axis=0)
-        reports[faded, takers > 1] = -1
-    return reports
+    holder, same = zeros(total + 1, np.int64), find(ids, ids)
+    takers = zeros(reports.shape, np.int32)
+    for row in range(len(ids)):
+        for frame, report in enumerate(reports[row]):
+            takers[same[row], frame] += report >= 0
+    for row in range(len(ids)):
+        for frame, report in enumerate(reports[row]):
+            if report >= 0 and not shown[row] and takers[same[row], frame] > 1:
+                takers[same[row], frame] -= 1
+            else:
+                holder[report] = ids[row]
+    return holder[:total]

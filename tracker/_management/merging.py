@@ -2,34 +2,48 @@
 
 import numpy as np
 
-from tracker._association.assignment import majority, number_through
+from tracker._association.assignment import majority
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.marginals import NOBODY
-from tracker._data.arrays import Bools, Indices, Ints
-from tracker._data.compile import inline, kernel
+from tracker._association.marginals import NOBODY, decided
+from tracker._compiler import (
+    copy,
+    full,
+    inline,
+    kernel,
+)
+from tracker._data.arrays import Bools, Ints
 from tracker._data.groups import Groups, find
+from tracker._data.rows import nonzero
 from tracker._settings.tuning import Merging
 
-# One for each frame of the widest window. Rows with the same reports get the same code.
-_MIXERS = np.random.default_rng(0).integers(2**62, size=100)
+# Rows with the same reports get the same code.
+_MIXER = 0x2545F4914F6CDD1D
 
 
-def merge(hypotheses: Hypotheses, keep: Bools, tuning: Merging) -> Hypotheses:
+@kernel
+def merge(hypotheses: Hypotheses, keep: Bools, final: int, tuning: Merging) -> Hypotheses:
     """Fold together kept hypotheses with the same reports and much the same state.
 
     They come from neighbouring Gaussians of one birth. Those folded away are cleared in `keep`.
+    The oldest so many frames are `final`, and do not count.
     """
-    score, existence = hypotheses.score.copy(), hypotheses.existence.copy()
-    codes = hypotheses.reports @ _MIXERS[: hypotheses.reports.shape[1]] + hypotheses.tree
-    merged = hypotheses._replace(score=score, existence=existence)
-    _merge(merged, find(codes, codes), keep, tuning)
+    merged = hypotheses._replace(score=copy(hypotheses.score), existence=copy(hypotheses.existence))
+    codes = copy(hypotheses.tree)
+    for row in range(len(codes)):
+        for report in hypotheses.reports[row, final:]:
+            codes[row] = (codes[row] ^ codes[row] >> 32) * _MIXER + report
+    _merge(merged, find(codes, codes), keep, final, tuning)
     return merged
 
 
 @inline
-def _alike(hypotheses: Hypotheses, one: int, other: int, tuning: Merging) -> bool:
-    reports, (_, mean, covariance) = hypotheses.reports, hypotheses.states
-    for frame in range(reports.shape[1] - 1, -1, -1):
+def _alike(hypotheses: Hypotheses, one: int, other: int, final: int, tuning: Merging) -> bool:
+    reports, mean, covariance = (
+        hypotheses.reports,
+        hypotheses.states.mean,
+        hypotheses.states.covariance,
+    )
+    for frame in range(final, reports.shape[1]):
         if reports[one, frame] != reports[other, frame]:
             return False
     dims = mean.shape[2] // 2
@@ -45,14 +59,14 @@ def _alike(hypotheses: Hypotheses, one: int, other: int, tuning: Merging) -> boo
     return True
 
 
-@kernel
-def _merge(hypotheses: Hypotheses, first: Ints, keep: Bools, tuning: Merging) -> None:
+@inline
+def _merge(hypotheses: Hypotheses, first: Ints, keep: Bools, final: int, tuning: Merging) -> None:
     """`first` is the earliest row of each one's tree with the same reports."""
     leading, score, existence = hypotheses.leading, hypotheses.score, hypotheses.existence
     for one in range(len(first)):
         for other in range(first[one], one if keep[one] else 0):
             rivals = first[other] == first[one] and keep[one] and keep[other]
-            if rivals and _alike(hypotheses, one, other, tuning):
+            if rivals and _alike(hypotheses, one, other, final, tuning):
                 ahead = leading[one] or (score[one] > score[other] and not leading[other])
                 major, minor = (one, other) if ahead else (other, one)
                 odds = np.exp(min(score[minor] - score[major], 600.0))
@@ -61,22 +75,21 @@ def _merge(hypotheses: Hypotheses, first: Ints, keep: Bools, tuning: Merging) ->
                 keep[minor] = False
 
 
-def clones(hypotheses: Hypotheses, sizes: list[int], tuning: Merging) -> Bools:
-    """The hypotheses of losing trees that have come to follow a winner's target."""
-    reports, trees = number_through(hypotheses.reports, sizes), Groups.find(hypotheses.tree)
-    winners, owner = hypotheses.leading.nonzero()[0], np.zeros(sum(sizes) + 1, np.int64) - 1
-    owner[reports[winners]], owner[-1] = winners[:, None], -1
-    found = (np.bincount(trees.of, hypotheses.leading) == 0)[trees.of]
-    _keep_clones(reports, owner, tuning, found)
-    return found
-
-
 @kernel
-def _keep_clones(reports: Indices, owner: Ints, tuning: Merging, found: Bools) -> None:
-    for row, own in enumerate(reports):
-        if not found[row]:
+def originals(hypotheses: Hypotheses, reports: int, tuning: Merging) -> Bools:
+    """All the hypotheses but those of losing trees that have come to follow a winner's target."""
+    trees, kept = Groups.find(hypotheses.tree), full(len(hypotheses.tree), True)
+    problem = decided(
+        trees, hypotheses.reports, hypotheses.score, reports, nonzero(hypotheses.leading)
+    )
+    for row, own in enumerate(hypotheses.reports):
+        if problem.winner[trees.of[row]] >= 0:
             continue
-        leader, count, shared = majority(own, owner, NOBODY), 0, 0
+        leader, count, shared = majority(own, problem.owner, NOBODY), 0, 0
         for report in own:
-            count, shared = count + (report >= 0), shared + (owner[report] == leader != NOBODY)
-        found[row] = shared >= max(tuning.shared * count, tuning.grown * len(own))
+            count, shared = (
+                count + (report >= 0),
+                shared + (problem.owner[report] == leader != NOBODY),
+            )
+        kept[row] = shared < max(tuning.shared * count, tuning.grown * len(own))
+    return kept

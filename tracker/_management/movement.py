@@ -7,8 +7,9 @@ fixed echo could, it is let off, and stays when it stops.
 import math
 
 from tracker._association.traits import LEASH, START_X, START_Y, UNDER_WAY
+from tracker._compiler import inline
+from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats
-from tracker._data.compile import dimensions, inline
 from tracker._settings.tuning import Movement
 
 

@@ -2,67 +2,67 @@
 
 import numpy as np
 
-from tracker._association.assignment import Association, number_through
 from tracker._association.hypotheses import Hypotheses
-from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.compile import kernel
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    inline,
+    kernel,
+    zeros,
+)
+from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.groups import Groups, find
+from tracker._data.rows import argsort
 
 
-def prune_oldest(
-    hypotheses: Hypotheses, association: Association, reports: int
-) -> tuple[Bools, Ints]:
+@kernel
+def prune_oldest(hypotheses: Hypotheses, standing: Bools, reports: int) -> tuple[Bools, Ints]:
     """Give each report of the oldest frame to one tree at most, and each tree one option.
 
-    Winners have first call. The rest are young, and choose in order of probability.
-    Returns the hypotheses that agree, and each report's tree (0 for none).
+    Winners have first call. The rest are young, and choose in order of probability, if they are
+    still `standing`. Returns the hypotheses that agree, and each report's tree (0 for none).
     """
-    trees, option = Groups.find(hypotheses.tree), hypotheses.reports[:, 0].astype(np.int64)
-    mass = np.empty(len(option))
-    _weigh_options(trees, option, association, hypotheses.existence, mass)
-    claims = (mass >= 0).nonzero()[0]
-    claims = claims[(-mass[claims]).argsort(kind="stable")]
-    taken, holder = np.zeros(trees.total, np.int64) - 2, np.zeros(reports, np.int64)
-    _grant(claims, hypotheses.tree, trees.of, option, taken, holder)
-    return option == taken[trees.of], holder
-
-
-@kernel
-def _weigh_options(
-    trees: Groups, option: Ints, association: Association, existence: Floats, mass: Floats
-) -> None:
-    """The first of a tree's rows with each option gets the probability of all; the rest get −1."""
+    trees, option = Groups.find(hypotheses.tree), copy(hypotheses.reports[:, 0])
+    claims, mass = _claims(hypotheses, trees, option, standing)
+    taken, holder = full(trees.total, -2), zeros(reports, np.int64)
+    for claim in argsort(mass):
+        row = claims[claim]
+        if taken[trees.of[row]] == -2 and (option[row] < 0 or holder[option[row]] == 0):
+            taken[trees.of[row]] = option[row]
+            if option[row] >= 0:
+                holder[option[row]] = hypotheses.tree[row]
+    agreeing = empty(len(option), np.bool_)
     for row, tree in enumerate(trees.of):
-        first, mass[row] = trees.start[tree], -1.0
-        while option[first] != option[row]:
-            first += 1
-        own = np.inf if association.chosen[row] else association.probability[row] * existence[row]
-        mass[first] = max(mass[first], 0.0) + own
+        agreeing[row] = standing[row] and option[row] == taken[tree]
+    return agreeing, holder
 
 
-@kernel
-def _grant(claims: Ints, name: Ints, tree: Ints, option: Ints, taken: Ints, holder: Ints) -> None:
-    for row in claims:
-        report = option[row]
-        if taken[tree[row]] == -2 and (report < 0 or holder[report] == 0):
-            taken[tree[row]] = report
-            if report >= 0:
-                holder[report] = name[row]
+@inline
+def _claims(
+    hypotheses: Hypotheses, trees: Groups, option: Indices, standing: Bools
+) -> tuple[Ints, Floats]:
+    """The first of a tree's rows with each option, and the probability of all with it, negated."""
+    rows, mass, count, first = empty(len(option), np.int64), zeros(len(option)), 0, 0
+    for row, tree in enumerate(trees.of):
+        claim = first = count if row == trees.start[tree] else first
+        while claim < count and option[rows[claim]] != option[row]:
+            claim += 1
+        if claim == count:
+            rows[count], count = row, count + 1
+        own = hypotheses.probability[row] * standing[row] * hypotheses.existence[row]
+        mass[claim] -= np.inf if hypotheses.leading[row] else own
+    return rows[:count], mass[:count]
 
 
-def prune_to_confirmed(
-    hypotheses: Hypotheses, association: Association, sizes: list[int], least: float
-) -> Bools:
+def prune_to_confirmed(hypotheses: Hypotheses, reports: int, least: float) -> Bools:
     """For 2-D association: the hypotheses that agree with every confirmed track's winner.
 
     One that scores less than `least` may be a ghost, and is not final yet.
     """
-    final = association.chosen & (hypotheses.track > 0) & (hypotheses.score > least)
-    numbered = number_through(hypotheses.reports, sizes)
-    spoken_for = np.zeros(sum(sizes) + 1, np.bool_)
-    spoken_for[numbered[final]] = True
+    final = hypotheses.leading & (hypotheses.track > 0) & (hypotheses.score > least)
+    spoken_for = np.zeros(reports + 1, np.bool_)
+    spoken_for[hypotheses.reports[final]] = True
     spoken_for[-1] = False
-    clashes = spoken_for[numbered].any(axis=1) | (
-        find(hypotheses.tree[final], hypotheses.tree) >= 0
-    )
-    return final | ~clashes
+    outdone = find(hypotheses.tree[final], hypotheses.tree) >= 0
+    return final | ~(spoken_for[hypotheses.reports].any(axis=1) | outdone)

@@ -6,10 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._data.arrays import Bools, Floats, Ints
-from tracker._data.columns import joined
-from tracker._data.compile import kernel
-from tracker._data.groups import find
+from tracker._compiler import (
+    concatenate,
+    copy,
+    empty,
+    take,
+    zeros,
+)
+from tracker._data.arrays import Floats, Ints
+from tracker._data.groups import Index, find
+from tracker._data.rows import nonzero
+from tracker._models.measurement import apart2
 
 
 class Sightings(NamedTuple):
@@ -27,45 +34,38 @@ class Sightings(NamedTuple):
         ids, numbers = np.empty(0, np.int64), np.empty(0)
         return cls(ids, numbers, np.empty((0, dimensions)), numbers, numbers, ids)
 
-    def take(self, rows: Ints) -> Sightings:
-        return Sightings._make([column.take(rows, axis=0) for column in self])
+    def could_be(self, row: int, now: Sightings, track: int) -> bool:
+        """Whether the target of a row, if there is one, could be where a track now is."""
+        if row < 0:
+            return True
+        reach = (
+            self.speed[row] * (now.time[track] - self.time[row]) + self.blur[row] + now.blur[track]
+        )
+        return apart2(self.position[row], now.position[track], now.position.shape[1]) <= reach**2
 
-    def could_be(self, now: Sightings) -> Bools:
-        """For some tracks, whether the target that last had the id of each could be there now."""
-        possible = np.empty(len(now.ids), np.bool_)
-        _within_reach(self, find(self.ids, now.ids), now, possible)
-        return possible
-
-    def by_name(self, now: Sightings) -> Ints:
-        """The ids of the shown tracks, traded so that each name keeps the id that it first had."""
-        named, ids = self.name > 0, now.ids.copy()
-        due = np.append(self.ids[named], 0)[find(self.name[named], now.name)]
-        for row in ((due > 0) & (due != ids)).nonzero()[0]:
-            holder = (ids == due[row]).nonzero()[0]
-            if not (now.name[holder] == now.name[row]).any():
-                ids[holder], ids[row] = ids[row], due[row]
-        return ids
+    def trade_by_name(self, now: Sightings, shown: Ints) -> None:
+        """Trade the ids of the shown tracks, so that each name keeps the id that it first had."""
+        known, ids, first = Index.of(self.name), now.ids, copy(now.ids)
+        for row in shown:
+            seen = known.row(now.name[row]) if now.name[row] else -1
+            if seen < 0 or self.ids[seen] == first[row]:
+                continue
+            holder = row
+            for other in shown:
+                holder = other if ids[other] == self.ids[seen] else holder
+            if holder == row or now.name[holder] != now.name[row]:
+                ids[holder], ids[row] = ids[row], self.ids[seen]
 
     def updated(self, shown: Sightings, oldest: float) -> Sightings:
         """With the tracks now shown, and without those last shown before `oldest`."""
-        rows, name = find(self.ids, shown.ids), shown.name
-        if np.count_nonzero(name) or np.count_nonzero(self.name):
-            name = np.append(self.name, 0)[rows]
-            unbound = ((name == 0) & (shown.name > 0)).nonzero()[0]
-            codes, first = np.unique(shown.name[unbound], return_index=True)
-            name[unbound[first]] = np.where(find(self.name, codes) >= 0, 0, codes)
-        kept = self.time >= oldest
-        kept[rows[rows >= 0]] = False
-        return joined([self.take(kept.nonzero()[0]), shown._replace(name=name)])
-
-
-@kernel
-def _within_reach(seen: Sightings, rows: Ints, now: Sightings, out: Bools) -> None:
-    for to, row in enumerate(rows):
-        out[to] = row < 0
-        if row >= 0:
-            distance2 = 0.0
-            for axis in range(now.position.shape[1]):
-                distance2 += (seen.position[row, axis] - now.position[to, axis]) ** 2
-            reach = seen.speed[row] * (now.time[to] - seen.time[row])
-            out[to] = distance2 <= (reach + seen.blur[row] + now.blur[to]) ** 2
+        count, kept = len(self.ids), empty(len(self.ids), np.bool_)
+        for row in range(count):
+            kept[row] = self.time[row] >= oldest
+        bound = Index.of(concatenate(self.name, zeros(len(shown.ids), np.int64)))
+        for to, row in enumerate(find(self.ids, shown.ids)):
+            if row >= 0:
+                kept[row], bound.names[count + to] = False, self.name[row]
+            if shown.name[to] and not bound.names[count + to] and bound.row(shown.name[to]) < 0:
+                bound.names[count + to] = shown.name[to]
+                bound.enter(count + to)
+        return concatenate(take(self, nonzero(kept)), shown._replace(name=bound.names[count:]))

@@ -2,8 +2,9 @@
 
 import math
 
+from tracker._compiler import inline, leaf
+from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats
-from tracker._data.compile import dimensions, inline, leaf
 from tracker._data.quantities import CIRCULAR, Z
 from tracker._models.measurement import observe, wrap
 from tracker._models.sensors import SNAPSHOT, SPELLS, SWEEP, Sensors

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from tracker._compiler import empty, inline, kernel
+from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats, Ints
-from tracker._data.compile import dimensions, inline, kernel
 from tracker._data.quantities import BEARING, RANGE, RANGE_RATE, X, Y, Z
 
 Gradient = tuple[float, float, float, float, float, float]
@@ -16,6 +17,15 @@ Gradient = tuple[float, float, float, float, float, float]
 def wrap(angle: float) -> float:
     """The same direction, within half a turn of zero."""
     return angle - math.tau * np.floor(angle / math.tau + 0.5)
+
+
+@inline
+def apart2(one: Floats, other: Floats, axes: int) -> float:
+    """Between two points or states, squared, over so many axes."""
+    total = 0.0
+    for axis in range(axes):
+        total += (one[axis] - other[axis]) ** 2
+    return total
 
 
 @inline
@@ -46,15 +56,11 @@ def observe(quantity: int, state: Floats, lag: float, origin: Floats) -> tuple[f
     return math.atan2(up, level), (east * tilt, north * tilt, level / slant2, 0.0, 0.0, 0.0)
 
 
+@kernel
 def observe_all(quantities: Ints, states: Floats, origins: Floats) -> Floats:
     """(n, m): some quantities of n states, each seen from its origin."""
-    values = np.empty((len(states), len(quantities)))
-    _observe_all(quantities, states, origins, values)
-    return values
-
-
-@kernel
-def _observe_all(quantities: Ints, states: Floats, origins: Floats, out: Floats) -> None:
+    values = empty((len(states), len(quantities)))
     for row in range(len(states)):
         for i, quantity in enumerate(quantities):
-            out[row, i] = observe(quantity, states[row], 0.0, origins[row])[0]
+            values[row, i] = observe(quantity, states[row], 0.0, origins[row])[0]
+    return values

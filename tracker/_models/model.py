@@ -1,21 +1,21 @@
 """What follows from a setup and stays fixed through a run."""
 
+import copy
 import math
+from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from tracker._data.arrays import Bools, Floats
-from tracker._data.batch import Batch, Scan
+from tracker._compiler import empty, full, kernel, take, zeros
+from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.batch import Batch
 from tracker._data.identities import identity_codes
 from tracker._data.quantities import (
     BEARING,
-    CIRCULAR,
-    ELEVATION,
     MOST_QUANTITIES,
-    QUANTITIES,
     RANGE,
     RANGE_RATE,
-    X,
 )
 from tracker._data.tables import Reports
 from tracker._models.geometry import SensorGeometry
@@ -25,8 +25,31 @@ from tracker._settings.setup import Sensor, Setup
 from tracker._settings.tuning import TUNING, Tuning
 
 
+@dataclass(init=False, eq=False, repr=False)
 class Model:
-    """A setup, as the tracker uses it."""
+    """A setup, as the tracker uses it. Kernels can read the fields that are declared here."""
+
+    tuning: Tuning
+    dimensions: int
+    window: int
+    lifetime: float
+    shortest_period: float
+    longest_period: float
+    frames_a_round: int
+    """A round is the time in which every sensor scans."""
+    placing_frames: int
+    """In a round, from the sensors that give places."""
+    is_feed: bool
+    learns: bool
+    min_speed: float
+    max_speed: float
+    frame_periods: Floats
+    timed_sensors: Bools
+    gives_lines: Bools
+    limits: Floats
+    """(sensors, m, 2): of what each measures, or NaN."""
+    variance: Floats
+    """(sensors, m): as told."""
 
     def __init__(self, setup: Setup, tuning: Tuning = TUNING) -> None:
         feeds = any(sensor.timing == "free" for sensor in setup.sensor)
@@ -38,21 +61,30 @@ class Model:
         self.geometries = [SensorGeometry(sensor, setup) for sensor in setup.sensor]
         self.sensors = sensor_table(self.geometries, setup.tracker.target_size, tuning.detection)
         """As the setup has them. The tracker's state has them as they are learned."""
-        self.limits = [g.limits * g.scale[:, None] for g in self.geometries]
+        self.limits = np.full((len(setup.sensor), MOST_QUANTITIES, 2), np.nan)
+        for limits, geometry in zip(self.limits, self.geometries, strict=True):
+            limits[: len(geometry.scale)] = geometry.limits * geometry.scale[:, None]
+        self.variance = self.sensors.variance
+        self.learns, self.min_speed = self.settings.learn, self.settings.min_speed
+        self.max_speed = self.settings.max_speed
+        self.has_place = np.array([sensor.has_place for sensor in setup.sensor])
+        self.travellers = [i for i, sensor in enumerate(setup.sensor) if sensor.waypoints]
+        """The sensors that follow waypoints."""
         self.is_feed = all(sensor.timing == "free" for sensor in setup.sensor)
         self.shortest_period = min(sensor.period for sensor in setup.sensor)
         self.lifetime = max(self._lifetime(geometry) for geometry in self.geometries)
-        self.timed = any(sensor.timing != "snapshot" for sensor in setup.sensor)
+        self.timed_sensors = np.array([sensor.timing != "snapshot" for sensor in setup.sensor])
+        self.timed = bool(self.timed_sensors.any())
         self.output_period = self.settings.output_period or self.shortest_period
-        self.frame_periods = [self._frame_period(sensor) for sensor in setup.sensor]
+        self.frame_periods = np.array(
+            [self._frame_period(sensor) for sensor in setup.sensor], float
+        )
         self.longest_period = longest_period = max(sensor.period for sensor in setup.sensor)
         self.motion = motion_model(setup.tracker, longest_period, feeds, tuning.manoeuvres)
-        # A round is the time in which every sensor scans.
         self.frames_a_round = round(longest_period * sum(1 / t for t in self.frame_periods))
         self.gives_lines = np.array([sensor.kind == "bearing" for sensor in setup.sensor])
-        rates = longest_period / np.array(self.frame_periods)
-        self.placing_frames = max(round(rates @ ~self.gives_lines), 1)
-        """In a round, from the sensors that give places."""
+        rates = longest_period / self.frame_periods
+        self.placing_frames = max(round(float(rates @ ~self.gives_lines)), 1)
         self.has_radar = any(sensor.kind == "radar" for sensor in setup.sensor)
         self.may_have_witnesses = self.has_radar and bool(self.gives_lines.any())
         self.window = self._window()
@@ -66,11 +98,17 @@ class Model:
         crossing = sum(sensor.kind == "bearing" and sensor.has_place for sensor in setup.sensor) > 1
         self.wary = wary = crossing and self._lines_cross_as_told()
         """Whether ghosts can last. All tracks are then forgiven less."""
-        self.priced_tuning = tuning.at_prices(wary)
         occlusion = self.settings.occlusion or tuning.misses.occlusion * self.settings.learn
         occlusion *= tuning.misses.crossing if wary else 1.0
         self.hiding = np.multiply(tuning.misses.lengths, occlusion)
         """As assumed until gaps have been counted."""
+
+    @cached_property
+    def at_prices(self) -> "Model":
+        """For the frames whose probabilities come from the reports' prices."""
+        priced = copy.copy(self)
+        priced.tuning = self.tuning.at_prices(self.wary)
+        return priced
 
     def _lifetime(self, geometry: SensorGeometry) -> float:
         sensor, tuning = geometry.sensor, self.tuning.births
@@ -110,88 +148,38 @@ class Model:
         measured = np.arange(MOST_QUANTITIES) < size[:, None]
         return (relative | (quantity == BEARING)) & measured & self.settings.estimate_bias
 
-    def frame_ends(self, sensor: int, times: Floats) -> Floats:
-        """The time of the frame that each of a sensor's reports falls in."""
-        if self.setup.sensor[sensor].timing == "snapshot":
-            return times
-        return next_multiple(times, self.frame_periods[sensor])
-
     def batch(self, reports: Reports, first_number: int = 1) -> Batch:
         """Reports with their gaps filled in from the setup."""
-        origin = np.full((len(reports), self.dimensions), np.nan)
+        time = np.ascontiguousarray(reports.time, np.float64)
+        sensor = np.ascontiguousarray(reports.sensor, np.int64)
+        values = np.ascontiguousarray(reports.values, np.float64)
+        batch = _plain_batch(
+            time, sensor, values, first_number, self.sensors.origin, self.has_place
+        )
+        for index in self.travellers:
+            batch.origin[sensor == index] = self.geometries[index].position(time[sensor == index])
         if reports.origin is not None:
-            origin[:] = reports.origin
-        unplaced, real = np.isnan(origin[:, 0]), ~np.isnan(reports.values[:, 0])
-        for index in np.bincount(reports.sensor[unplaced]).nonzero()[0]:
-            geometry = self.geometries[index]
-            rows = unplaced & (reports.sensor == index) & (real | geometry.sensor.has_place)
-            moves = geometry.sensor.waypoints
-            origin[rows] = (
-                geometry.position(reports.time[rows]) if moves else self.sensors.origin[index]
-            )
-        numbers = np.arange(first_number, first_number + len(reports))
-        values = np.full((len(reports), MOST_QUANTITIES), np.nan)
-        values[:, : reports.values.shape[1]] = reports.values
-        unsaid = np.full(len(reports), np.nan)
-        size = np.full((len(reports), 2), np.nan)
+            np.copyto(batch.origin, reports.origin, where=~np.isnan(reports.origin[:, :1]))
+        if reports.heading is not None:
+            batch.heading[:] = reports.heading
+        if reports.sigma is not None:
+            batch.sigma[:] = np.nan_to_num(reports.sigma)
+        if reports.score is not None:
+            batch.score[:] = reports.score
         if reports.size is not None:
             width, height = reports.size[sized := (reports.size > 0).all(axis=1)].T
-            size[sized] = np.log([height, width / height]).T
-        names = reports.identity if self.settings.use_identity else None
-        return Batch(
-            numbers,
-            np.asarray(reports.time, np.float64),
-            reports.sensor,
-            values,
-            origin,
-            heading=unsaid if reports.heading is None else reports.heading,
-            sigma=np.zeros(len(reports)) if reports.sigma is None else np.nan_to_num(reports.sigma),
-            score=unsaid if reports.score is None else reports.score,
-            size=size,
-            identity=np.zeros(len(reports)) if names is None else identity_codes(names),
+            batch.size[sized] = np.log([height, width / height]).T
+        if reports.identity is not None and self.settings.use_identity:
+            batch.identity[:] = identity_codes(reports.identity)
+        return batch
+
+    @cached_property
+    def witness_gains(self) -> list[float]:
+        """How far one scan of each witness moves a track's support. All of them count alike."""
+        memory = (
+            self.tuning.witnesses.rounds * self.longest_period * np.count_nonzero(self.gives_lines)
         )
-
-    def measured_points(self, scan: Scan) -> Floats:
-        """A scan's reports, with bearings counted on from the start of the sensor's sector."""
-        points = self.sensors.corrected(scan.sensor, scan.batch)
-        turned = 0.0 if math.isnan(scan.heading) else math.radians(scan.heading)
-        for axis, (low, high) in enumerate(self.limits[scan.sensor].tolist()):
-            if CIRCULAR[self.sensors.quantity[scan.sensor, axis]]:
-                first = (low + high) / 2 - math.pi
-                points[:, axis] = (points[:, axis] - turned - first) % math.tau + first
-        return points
-
-    def measured_box(self, sensor: int, points: Floats) -> Floats:
-        """What a sensor measures: as told, or else as far as these reports of its show."""
-        limits = self.limits[sensor]
-        if not math.isnan(sum(limits.flat)):
-            return limits
-        travel = self.settings.max_speed * self.sensors.period[sensor]
-        noise = np.sqrt(self.sensors.variance[sensor, : len(limits)])
-        lengths = [QUANTITIES[each].unit == "m" for each in self.geometries[sensor].quantities]
-        margin = 5 * noise + np.multiply(lengths, travel)
-        extent = np.array([points.min(axis=0) - margin, points.max(axis=0) + margin]).T
-        return np.where(np.isnan(limits), extent, limits)
-
-    def reach(self, sensor: int, measured: Floats, origins: Floats) -> float:
-        """How far a radar or a bearing sensor sees, given what it measures and where all are."""
-        coverage = self.sensors.coverage[sensor]
-        if self.sensors.column[sensor, RANGE] >= 0:
-            return float(measured[0, 1])
-        if coverage[RANGE, 1] < math.inf:
-            return float(coverage[RANGE, 1])
-        if coverage[0, 1] < math.inf:
-            return math.hypot(*np.abs(coverage[:2] - origins[sensor, :2, None]).max(axis=1))
-        baseline = np.linalg.norm(origins - origins[sensor], axis=1).max()
-        travel = self.settings.max_speed * self.sensors.period[sensor]
-        tuning = self.tuning.initiation
-        return float(max(tuning.reach_baselines * baseline, tuning.reach_periods * travel))
-
-    def witness_gain(self, sensor: int) -> float:
-        """How far one scan of a witness moves a track's support. All of them count alike."""
-        periods = self.sensors.period
-        memory = self.tuning.witnesses.rounds * periods.max() * np.count_nonzero(self.gives_lines)
-        return float(periods[sensor] / memory)
+        return (self.sensors.period / memory).tolist()
 
     def bounded(self, seconds: float) -> float:
         """A wait, cut to one that no target outlives. That before the first frame is infinite."""
@@ -218,19 +206,22 @@ class Model:
     def _lines_cross_as_told(self) -> bool:
         return self.lines_cross(self.sensors.origin, [True] * len(self.setup.sensor))
 
-    def world_box(self, sensor: int, measured: Floats, origin: Floats, reach: float) -> Floats:
-        """A box around all that a sensor sees."""
-        if self.sensors.column[sensor, X] >= 0:
-            return measured[: self.dimensions]
-        coverage = self.sensors.coverage[sensor]
-        span = np.array([[-1, 1], [-1, 1], np.sin(coverage[ELEVATION].clip(-1.6, 1.6))])
-        span[2] = min(span[2, 0], 0), max(span[2, 1], 0)
-        around = origin[:, None] + reach * span[: len(origin)]
-        return np.where(np.isinf(coverage[: len(origin)]), around, coverage[: len(origin)])
 
-
-def next_multiple(times: Floats, period: float) -> Floats:
-    """The first multiple of a period at or after each time, both taken to the microsecond."""
-    times, index = times.round(6), np.floor(times / period)
-    index += (index * period).round(6) < times
-    return (index * period).round(6)
+@kernel
+def _plain_batch(
+    time: Floats, sensor: Ints, said: Floats, first_number: int, origins: Floats, has_place: Bools
+) -> Batch:
+    """Of reports that give only their values."""
+    count, origin = len(time), take(origins, sensor)
+    number, values = empty(count, np.int64), full((count, MOST_QUANTITIES), math.nan)
+    for row in range(count):
+        number[row] = first_number + row
+        for i in range(min(said.shape[1], MOST_QUANTITIES)):
+            values[row, i] = said[row, i]
+        if math.isnan(values[row, 0]) and not has_place[sensor[row]]:
+            for axis in range(origin.shape[1]):
+                origin[row, axis] = math.nan
+    heading, score, size = full(count, math.nan), full(count, math.nan), full((count, 2), math.nan)
+    return Batch(
+        number, time, sensor, values, origin, heading, zeros(count), score, size, zeros(count)
+    )

@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import empty, inline, zeros
+from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats
-from tracker._data.compile import dimensions, inline
 from tracker._settings.setup import TrackerSettings
 from tracker._settings.tuning import Manoeuvres
 
@@ -61,11 +62,12 @@ class Transitions(NamedTuple):
     mean: Floats
     covariance: Floats
 
-    @classmethod
-    def blank(cls, motion: Motion, size: int) -> "Transitions":
+    @staticmethod
+    def blank(motion: Motion, size: int) -> "Transitions":
         modes = len(motion.share)
-        squares = np.zeros((modes + 1, size, size))
-        return cls(squares[1:], np.empty(modes), np.empty(size), squares[0])
+        return Transitions(
+            zeros((modes, size, size)), empty(modes), empty(size), zeros((size, size))
+        )
 
 
 @inline

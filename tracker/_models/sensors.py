@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tracker._compiler import inline
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
-from tracker._data.compile import inline
 from tracker._data.quantities import (
     BEARING,
     ELEVATION,

@@ -342,7 +342,7 @@ class MissPrior(NamedTuple):
     """That weighs as much as so many reports, so that a few spells or a few without overrule it."""
     spells: float = 3.0
     """A told occlusion weighs as much as so many spells, as the assumed rate of endings does."""
-    lengths: tuple[float, ...] = (0.18, 0.7, 0.11, 0.01)
+    lengths: tuple[float, float, float, float] = (0.18, 0.7, 0.11, 0.01)
     """The shares of the spells of each length."""
     awaited: int = 12
     """Looks, after which a gap that is still open no longer counts."""

@@ -14,8 +14,9 @@ from tracker._settings import Sensor
 
 @functools.cache
 def warm_up() -> None:
-    for module in (tracker._engine, paths, raster):
-        module.warm_up()
+    tracker._engine.warm_up(explain=True)
+    paths.warm_up()
+    raster.warm_up()
     setup = Setup(sensor=(Sensor(),))
     SensorGeometry(setup.sensor[0], setup).covers(np.ones((1, 2)), np.zeros(2))
 

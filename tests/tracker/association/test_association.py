@@ -6,15 +6,15 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from numba import njit
 from scipy.optimize import minimize
 
 from tracker import Setup
-from tracker._association.assignment import ScoredHypotheses, associate, number_through
+from tracker._association.assignment import associate
 from tracker._association.gating import Gatekeeper
 from tracker._association.prices import priced_probabilities
+from tracker._association.scoring import Branches
+from tracker._compiler import kernel
 from tracker._data.batch import Scan
-from tracker._data.groups import Groups
 from tracker._data.tables import Reports
 from tracker._filters.imm import Mixtures
 from tracker._filters.kalman import workspace
@@ -25,6 +25,22 @@ from tracker._settings.tuning import TUNING
 
 seeded = settings(derandomize=True, deadline=None, max_examples=60)
 seeds = st.integers(0, 2**32 - 1)
+
+
+@kernel
+def new_workspace(tuning):
+    return workspace(2, 1.0, tuning)
+
+
+@kernel
+def waited(sensors, wait):
+    return waiting(sensors, 0, wait, 6.0, 0.3)
+
+
+def numbered_through(reports, size):
+    """Rows of frames of one size, and where those frames start."""
+    starts = size * np.arange(reports.shape[1] + 1)
+    return np.where(reports < 0, -1, reports + starts[:-1]).astype(np.int32), starts
 
 
 @seeded
@@ -38,14 +54,21 @@ def test_the_grid_finds_every_report_in_a_gate(seed, kind, count):
     places, points = (rng.normal([0, 5000], 400, (n, 2)) for n in (10, count))
     values = geometry.measure(points, origins)
     batch = model.batch(Reports(np.zeros(count), np.zeros(count, int), values))
-    scan = Scan(0.0, 0, batch, None, np.nan)
+    scan = Scan(0.0, 0, batch, np.zeros(2), np.nan)
     covariance = np.tile(400.0 * np.eye(4), (1, 10, 1, 1))
     states = Mixtures(np.ones((10, 1)), np.pad(places, ((0, 0), (0, 2)))[None], covariance)
-    gates, work = (
-        Gatekeeper(model.sensors, scan, TUNING.gating),
-        workspace(2, 1.0, TUNING.filtering),
-    )
-    found, _ = gates.pairings(states, np.arange(10), model.sensors, work)
+    gates = Gatekeeper.of(model.sensors, scan, TUNING.gating)
+
+    def pairs(least):
+        found = gates.pairings(
+            states, np.arange(10), least, model.sensors, new_workspace(TUNING.filtering)
+        )
+        spans = enumerate(map(range, found.begin, found.end))
+        return {
+            (row, found.report[pair]): found.density[pair] for row, span in spans for pair in span
+        }
+
+    found = pairs(np.zeros(10))
 
     error = values - geometry.measure(places, np.zeros(2))[:, None]
     variance = np.full((10, 1, 1), 400.0 + 60**2)
@@ -53,12 +76,12 @@ def test_the_grid_finds_every_report_in_a_gate(seed, kind, count):
         error = (error + 180) % 360 - 180
         variance[:, 0, 0] = np.degrees(20 / np.linalg.norm(places, axis=1)) ** 2 + 1
     expected = np.argwhere((error**2 / variance).sum(axis=2) <= TUNING.gating.gate)
-    assert sorted(np.column_stack(found[:2]).tolist()) == expected.tolist()
+    assert sorted(map(list, found)) == expected.tolist()
 
-    least = found.density.max(initial=1.0) * 10 ** rng.uniform(-5, 0.5, 10)
-    narrowed, _ = gates.pairings(states, np.arange(10), model.sensors, work, least)
-    useful = np.column_stack(found[:2])[found.density > least[found.hypothesis]]
-    assert sorted(np.column_stack(narrowed[:2]).tolist()) == sorted(useful.tolist())
+    least = max(found.values(), default=1.0) * 10 ** rng.uniform(-5, 0.5, 10)
+    assert set(pairs(least)) == {
+        pair for pair, density in found.items() if density > least[pair[0]]
+    }
 
 
 @seeded
@@ -66,10 +89,10 @@ def test_the_grid_finds_every_report_in_a_gate(seed, kind, count):
 def test_probabilities_are_exact_for_two_tracks_contesting_reports(seed, frames):
     rng = np.random.default_rng(seed)
     # Two reports in each frame; a hypothesis either follows one of them throughout, or misses all.
-    reports = np.repeat([[-1], [0], [1]] * 2, frames, axis=1).astype(np.int32)
+    reports, starts = numbered_through(np.repeat([[-1], [0], [1]] * 2, frames, axis=1), 2)
     score = 40 + rng.normal([0, 6, 5, 0, 5, 6], 1.5)
-    scored = ScoredHypotheses(np.repeat([1, 2], 3), reports, score, np.ones(6), np.zeros(6))
-    association, keep, solver = associate(scored, [2] * frames, None, "auto", TUNING.pruning)
+    scored = Branches(np.repeat([1, 2], 3), reports, score, np.ones(6), np.zeros(6), np.arange(6))
+    association, keep, solver = associate(scored, starts, None, "auto", TUNING.pruning)
 
     pairs = [(a, b) for a, b in product(range(3), range(3, 6)) if a == 0 or a != b - 3]
     weights = np.exp([score[a] + score[b] for a, b in pairs])
@@ -88,11 +111,11 @@ def test_probabilities_are_exact_for_two_tracks_contesting_reports(seed, frames)
 @given(seeds, st.integers(2, 4))
 def test_prices_solve_the_entropic_relaxation(seed, frames):
     rng = np.random.default_rng(seed)
-    trees, reports = Groups.find(np.arange(4).repeat(5)), rng.integers(-1, 3, (20, frames))
-    numbered, score = number_through(reports.astype(np.int32), [3] * frames), rng.normal(3, 2, 20)
+    trees, reports = np.arange(4).repeat(5), rng.integers(-1, 3, (20, frames))
+    (numbered, starts), score = numbered_through(reports, 3), rng.normal(3, 2, 20)
     price, tuning = np.zeros(3 * frames), TUNING.pruning._replace(most_sweeps=5000)
     tuning = tuning._replace(price_tolerance=1e-9)
-    found = priced_probabilities(trees, numbered, score, [3] * frames, price, tuning)
+    found = priced_probabilities(trees, numbered, score, starts, price, tuning)
 
     uses = (numbered[:, :, None] == np.arange(len(price))).any(axis=1)
 
@@ -109,18 +132,19 @@ def test_prices_solve_the_entropic_relaxation(seed, frames):
 def test_density_is_flat_for_uniform_points_and_finds_a_patch():
     rng, box = np.random.default_rng(0), np.array([[0.0, 1.0], [0.0, 1.0]])
     uniform, probes = rng.random((3000, 2)), rng.random((100_000, 2))
-    assert Density(uniform, box, TUNING.density)(probes).std() < 0.1
+    assert Density.of(uniform, box, TUNING.density).at(probes).std() < 0.1
 
-    patchy = Density(np.vstack([uniform, 0.6 + 0.1 * rng.random((1000, 2))]), box, TUNING.density)
-    assert patchy(probes).mean() == pytest.approx(1, abs=0.03)
-    assert patchy(np.array([[0.65, 0.65], [0.2, 0.3]])) == pytest.approx([25.75, 0.75], rel=0.25)
+    patchy = Density.of(
+        np.vstack([uniform, 0.6 + 0.1 * rng.random((1000, 2))]), box, TUNING.density
+    )
+    assert patchy.at(probes).mean() == pytest.approx(1, abs=0.03)
+    assert patchy.at(np.array([[0.65, 0.65], [0.2, 0.3]])) == pytest.approx([25.75, 0.75], rel=0.25)
 
 
 @pytest.mark.parametrize("timing", ["sweep", "free"])
 def test_the_density_of_a_report_is_the_rate_at_which_silence_ends(timing):
     sensors = Model(Setup(sensor=[{"timing": timing, "period": 4}])).sensors
-    wrapped = njit(lambda *arguments: waiting(*arguments))
     waits = np.linspace(0.05, 40, 4000)
-    silent, density = np.array([wrapped(sensors, 0, wait, 6.0, 0.3) for wait in waits]).T
+    silent, density = np.array([waited(sensors, wait) for wait in waits]).T
     ended = np.cumsum(density) * (waits[1] - waits[0])
     assert silent + ended == pytest.approx(np.ones(len(waits)), abs=0.02)

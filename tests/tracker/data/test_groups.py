@@ -1,4 +1,4 @@
-"""Runs and look-ups against plain Python, and large frames against one thread."""
+"""Runs, look-ups and orders against plain Python and NumPy, and large frames against one thread."""
 
 from itertools import groupby
 
@@ -7,11 +7,18 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from sim import load_scenario, simulate
-from tracker._data import threads
+from tracker._compiler import kernel, parts
 from tracker._data.groups import Groups, find
+from tracker._data.rows import lexsort
 from tracker._engine import track
 
 names = st.lists(st.integers(-3, 3) | st.integers(-(2**63), 2**63 - 1), max_size=30)
+keys = st.sampled_from([-1.0, 0.5, np.inf, np.nan])
+
+
+@kernel
+def ordered(first, rest):
+    return lexsort(first, rest)
 
 
 @settings(derandomize=True, deadline=None)
@@ -23,11 +30,18 @@ def test_names_are_found_and_grouped(known, wanted):
     assert np.diff(Groups.find(array).start).tolist() == [len([*run]) for _, run in groupby(known)]
 
 
-def test_a_frame_in_parts_gives_the_same_tracks(monkeypatch):
-    scenario = load_scenario("wide100", ["duration=16"])
-    reports = simulate(scenario, 0).reports
-    whole = track(scenario.setup, reports)
-    monkeypatch.setattr(threads, "PART", 37)
-    parts = track(scenario.setup, reports)
-    assert np.array_equal(whole.tracks.position, parts.tracks.position)
-    assert np.array_equal(whole.assignments, parts.assignments)
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.tuples(st.integers(0, 2), keys, keys), max_size=40))
+def test_rows_are_ordered_as_by_numpy(rows):
+    table = np.array(rows, float).reshape(-1, 3)
+    assert ordered(table[:, 0].copy(), table).tolist() == np.lexsort(table.T[::-1]).tolist()
+
+
+def test_one_core_and_two_give_the_same_tracks(monkeypatch):
+    scenario = load_scenario("wide1000", ["duration=16"])
+    reports, runs = simulate(scenario, 0).reports, []
+    for cores in 1, 2:
+        monkeypatch.setattr(parts, "cores", lambda cores=cores: cores)
+        runs.append(track(scenario.setup, reports))
+    assert np.array_equal(runs[0].tracks.position, runs[1].tracks.position)
+    assert np.array_equal(runs[0].assignments, runs[1].assignments)

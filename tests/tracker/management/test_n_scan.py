@@ -4,32 +4,35 @@ import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
 from tracker._management.n_scan import prune_oldest, prune_to_confirmed
 
 
 def table(trees, reports, chosen, probability=None, tracks=None):
     count = len(trees)
-    hypotheses = Hypotheses.empty(0, 1, 4)._replace(
+    return Hypotheses.empty(0, 1, 4)._replace(
         tree=np.array(trees),
         track=np.array(tracks or [0] * count),
         reports=np.array(reports, np.int32).reshape(count, -1),
         existence=np.ones(count),
+        leading=np.array(chosen, bool),
+        probability=np.full(count, 0.1) if probability is None else np.array(probability),
     )
-    probability = np.full(count, 0.1) if probability is None else np.array(probability)
-    return hypotheses, Association(np.array(chosen, bool), probability, np.zeros(count, int))
+
+
+def pruned(hypotheses, reports):
+    return prune_oldest(hypotheses, np.ones(len(hypotheses.tree), bool), reports)
 
 
 def test_a_winner_keeps_its_report_even_against_a_likelier_rival():
     found = table([7, 7, 7, 9, 9], [0, 0, 1, 0, -1], [1, 0, 0, 0, 0], [0.2, 0.1, 0.7, 0.9, 0.1])
-    agreeing, holder = prune_oldest(*found, reports=2)
+    agreeing, holder = pruned(found, 2)
     assert agreeing.tolist() == [True, True, False, False, True]
     assert holder.tolist() == [7, 0]
 
 
 def test_young_trees_claim_by_the_summed_probability_of_an_option():
-    agreeing, holder = prune_oldest(*table([3, 5, 5], [0, 0, 0], [0] * 3, [0.3, 0.2, 0.2]), 1)
+    agreeing, holder = pruned(table([3, 5, 5], [0, 0, 0], [0] * 3, [0.3, 0.2, 0.2]), 1)
     assert agreeing.tolist() == [False, True, True] and holder.tolist() == [5]
 
 
@@ -38,7 +41,7 @@ def test_young_trees_claim_by_the_summed_probability_of_an_option():
 def test_survivors_agree_on_the_oldest_frame(seed):
     rng = np.random.default_rng(seed)
     trees, reports = np.sort(rng.integers(1, 6, 20)), rng.integers(-1, 4, 20)
-    agreeing, holder = prune_oldest(*table(trees, reports, [1] + [0] * 19, rng.random(20)), 4)
+    agreeing, holder = pruned(table(trees, reports, [1] + [0] * 19, rng.random(20)), 4)
     options = set(zip(trees[agreeing], reports[agreeing], strict=True))
     assert agreeing[0] and len(options) == len({tree for tree, _ in options})
     held = {(tree, report) for report, tree in enumerate(holder) if tree}
@@ -47,8 +50,7 @@ def test_survivors_agree_on_the_oldest_frame(seed):
 
 def test_in_2d_a_confirmed_winner_ends_its_rivals():
     found = table([1, 1, 2, 2], [0, 1, 0, 1], [1, 0, 0, 1], tracks=[4, 4, 0, 0])
-    hypotheses, association = found
-    hypotheses = hypotheses._replace(score=np.full(4, 10.0))
-    kept = prune_to_confirmed(hypotheses, association, [2], 0.0)
+    hypotheses = found._replace(score=np.full(4, 10.0))
+    kept = prune_to_confirmed(hypotheses, 2, 0.0)
     assert kept.tolist() == [True, False, False, True]
-    assert prune_to_confirmed(hypotheses, association, [2], 30.0).all()
+    assert prune_to_confirmed(hypotheses, 2, 30.0).all()

@@ -112,7 +112,7 @@ def _log_odds(learned: Learned, end: Paths, start: Paths) -> Floats:
     # ln p(start), for a new target
     spread = start.covariance[:, dims:, dims:] + np.diag(births.speed_variance)
     new = log_student(start.mean[:, dims:], spread, tuning.freedoms)
-    density = births.intensity.at(start.mean[:, :dims]) / births.intensity.volume
+    density = births.intensity.density.at(start.mean[:, :dims].copy()) / births.intensity.volume
     new += np.log(births.arrivals.rate * period * density)
 
     missed, spells = np.maximum(gap / period - 1, 0.0)[:, None], np.array(SPELLS)

@@ -15,6 +15,7 @@ from tracker._data.threads import side_by_side
 from tracker._engine.learned import Learned
 from tracker._filters.initiation import initiate
 from tracker._filters.smoother import Follower, Trails, smooth
+from tracker._models.extent import reach
 
 # Tracks are smoothed about so many rows at a time, to bound the memory.
 CHUNK = 10_000
@@ -162,7 +163,7 @@ def _trails(record: Record, owners: Ints, times: Floats) -> tuple[Trails, Ints, 
     sigma += np.abs(time[lender] - time) * model.settings.max_speed
     for row in np.isnan(sigma).nonzero()[0]:
         sensor = held.sensor[source[row]]
-        sigma[row] = model.reach(sensor, model.limits[sensor], record.learned.sensors.origin)
+        sigma[row] = reach(model, record.learned.sensors, sensor, model.limits[sensor])
         along = model.geometries[sensor].directions(
             batch.values[[row], : model.sensors.size[sensor]]
         )

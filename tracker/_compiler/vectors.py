@@ -11,12 +11,15 @@ import operator
 from collections.abc import Callable
 from typing import Any, Protocol, cast
 
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
 
-from tracker._data.arrays import Floats
-from tracker._data.compile import dimensions, inline
+from tracker._compiler.functions import inline
+
+Floats = NDArray[np.float64]
 
 
 class Vector(Protocol):
@@ -92,6 +95,12 @@ def _define(operation: Any, instruction: str, left: Any) -> None:
 _define(operator.add, "fadd", _VECTOR)
 _define(operator.sub, "fsub", _VECTOR)
 _define(operator.mul, "fmul", types.float64)
+
+
+@inline
+def dimensions(state: Floats) -> int:
+    """Of a state or its covariance. Put as a choice, it lets the compiler unroll the loops."""
+    return 2 if len(state) == 4 else 3
 
 
 @inline

@@ -1,0 +1,120 @@
+"""Compiled functions that other compiled functions call. None counts references."""
+
+import inspect
+from collections.abc import Callable, Sequence
+from typing import Any, ClassVar, cast
+
+from numba import types
+from numba.core.compiler_machinery import register_pass
+from numba.core.imputils import lower_constant
+from numba.extending import models, register_model
+
+from assign._compile import Function, compiled, jit
+from assign._pipeline import Pipeline
+from assign._shortcuts import DirectLower, Inference, Lowering
+
+_NUMBERS = {"float": types.float64, "int": types.int64, "bool": types.boolean}
+
+
+def as_annotated(kind: Any, annotation: Any) -> Any:
+    """A number takes the type that it is declared to have, so that 0 and 0.0 share their code."""
+    name = getattr(annotation, "__forward_arg__", getattr(annotation, "__name__", annotation))
+    kind = types.unliteral(kind)
+    return _NUMBERS.get(name, kind) if isinstance(kind, types.Number | types.Boolean) else kind
+
+
+def annotations(function: Callable[..., object]) -> list[Any]:
+    return [each.annotation for each in inspect.signature(function).parameters.values()]
+
+
+class Callee(types.Dispatcher):
+    """Numba would compile a function again for each constant that it is given."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        super().__init__(dispatcher)
+        self.kept = dispatcher
+
+    def get_call_type(self, context: Any, given: Any, named: Any) -> Any:
+        _, given = self.dispatcher.fold_argument_types(given, named)
+        declared = annotations(self.dispatcher.py_func)
+        return super().get_call_type(context, tuple(map(as_annotated, given, declared)), {})
+
+
+register_model(Callee)(models.OpaqueModel)
+lower_constant(Callee)(lambda context, builder, kind, value: context.get_dummy_value())
+
+
+class Compiled:
+    """What a kernel finds under the name of such a function."""
+
+    def __init__(self, dispatcher: Any) -> None:
+        self._numba_type_ = Callee(dispatcher)
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Inference(Inference):
+    """Numba lets a function return a new array only if it counts references."""
+
+    _name = "inference_with_arenas"
+
+    def run_pass(self, state: Any) -> Any:
+        target, state.targetctx = state.targetctx, state.targetctx.subtarget(enable_nrt=True)
+        try:
+            return super().run_pass(state)
+        finally:
+            state.targetctx = target
+
+
+class _Lower(DirectLower):
+    def setup_function(self, description: Any) -> None:
+        """Merging more than is asked for gains nothing, and LLVM is slow on large functions."""
+        super().setup_function(description)
+        if "alwaysinline" not in self.function.attributes:
+            self.function.attributes.add("noinline")
+
+
+@register_pass(mutates_CFG=True, analysis_only=False)
+class _Lowering(Lowering):
+    _name = "lowering_apart"
+    lowering_class = _Lower
+
+
+class _Pipeline(Pipeline):
+    passes: ClassVar[dict[str, Any]] = Pipeline.passes | {
+        "NopythonTypeInference": _Inference,
+        "NativeLowering": _Lowering,
+        "NoPythonSupportedFeatureValidation": None,  # which forbids a field named `view`
+    }
+
+
+_UNCOUNTED: dict[str, Any] = {"_nrt": False, "pipeline_class": _Pipeline}
+
+
+def callable_from_python(function: Any, source: Any = None, nogil: bool = False) -> Any:
+    """In Numba's own way. If it only wraps another function, it is cached as that `source`."""
+    return compiled(function, source, nogil=nogil, **_UNCOUNTED)
+
+
+def leaf(function: Function) -> Function:
+    """Compile a function that only kernels call. It is cached as a part of those."""
+    return cast(Function, Compiled(jit(no_cpython_wrapper=True, **_UNCOUNTED)(function)))
+
+
+def inline(function: Function) -> Function:
+    """A leaf that is merged into its callers, where a call would cost as much as its work."""
+    options = {"no_cpython_wrapper": True, "forceinline": True, **_UNCOUNTED}
+    return cast(Function, Compiled(jit(**options)(function)))
+
+
+def emit_call(context: Any, builder: Any, function: Any, kinds: Sequence[Any], values: Any) -> Any:
+    """Call one of those from generated code."""
+    callee = function._numba_type_
+    signature = callee.get_call_type(context.typing_context, tuple(kinds), {})
+    return context.get_function(callee, signature)(builder, values)
+
+
+def named_after(function: Any, wrapper: Function) -> Function:
+    """Machine code is linked by name, even that from other processes, so no two may share one."""
+    wrapper.__module__ = function.__module__
+    wrapper.__qualname__ = f"{function.__qualname__}.{wrapper.__name__}"
+    return wrapper
