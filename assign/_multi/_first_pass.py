@@ -33,7 +33,7 @@ from assign._multi._packing import (
     signed,
 )
 from assign._multi._simplex import OPTIMAL, PAUSED, certify, optimise, start_simplex
-from assign._types import Flags, Floats
+from assign._types import Flags, Floats, Indices
 
 SIMPLEX_ITEMS = 1500  # beyond this the inverse outgrows the cache, and relaxation is quicker
 LEAST_WORK, CELL_WORK, ITEM_WORK = 3_000_000, 100, 300  # the last is per entry of the inverse
@@ -120,6 +120,9 @@ def pivot_clusters(
     return history.change[: history.clock[1]]
 
 
+Open = tuple[Table, Clusters, Answer]
+
+
 @kernel
 def first_pass(
     tuples: NDArray[np.int32],
@@ -128,11 +131,12 @@ def first_pass(
     gap: float,
     halt: Flags,
     pivots: bool,
-) -> tuple[Table, Clusters, Answer, Floats, Floats, bool]:
+) -> tuple[Open | None, Flags, Floats, Floats, Floats, Indices, int]:
     """Split a table, close the clusters without a clash, and if `pivots` price the others.
 
-    Also returns the history so far, and whether every cluster is closed; if so, with the reduced
-    costs. It is one call because on a small table the calls would cost more than the work.
+    Returns all that is needed to go on, unless every cluster is closed. Then which rows are taken,
+    the history, the reduced costs if it is final, the prices and their offsets, and the number of
+    clusters. On a small table, more calls or more arrays would cost more than the work.
     """
     table = number_items(tuples, costs)
     clusters = split(table)
@@ -155,4 +159,5 @@ def first_pass(
         lower, upper = lower + answer.bounds[cluster, LOWER], upper + answer.bounds[cluster, UPPER]
     history[-1, LOWER], history[-1, UPPER] = lower, upper  # without the running sums' rounding
     reduced = reduced_costs(table, answer.price) if closed else np.zeros(0)
-    return table, clusters, answer, history, reduced, closed
+    rest = None if closed else (table, clusters, answer)
+    return rest, answer.taken, history, reduced, answer.price, table.offset, count

@@ -63,10 +63,9 @@ def solve(
     halt = np.zeros(1, np.bool_) if halt is None else halt
     pairs = tuples.shape[1] == 2
     pivots = method == "auto" and len(costs) < (FEW_PAIRS if pairs else 2 * BATCH)
-    table, clusters, answer, history, reduced, closed = first_pass(
-        tuples, costs, cell_price, gap, halt, pivots
-    )
-    if not closed:
+    rest, taken, history, reduced, price, offset, count = first_pass(tuples, costs, cell_price, gap, halt, pivots)
+    if rest:
+        table, clusters, answer = rest
         if pairs:
             history = _solve_pairs(table, answer)
         elif method == "lagrangian":
@@ -77,9 +76,9 @@ def solve(
                 history = history[-1] + change
             history = _search(table, clusters, answer, history, gap, halt, work, known)
         history[-1], reduced = answer.bounds.sum(axis=0), reduced_costs(table, answer.price)
+        taken, price = answer.taken, answer.price
     lower, cost = history[-1].tolist()
-    chosen, count = answer.taken.nonzero()[0], len(answer.stage)
-    return Solution(chosen, cost, lower, reduced, count, history, answer.price, table.offset)
+    return Solution(taken.nonzero()[0], cost, lower, reduced, count, history, price, offset)
 
 
 def _solve_pairs(table: Table, answer: Answer) -> Floats:
@@ -189,7 +188,9 @@ def ready(method: Method = "auto") -> None:
     Every step is run on three tuples that clash in pairs, which no prices can settle.
     """
     tuples, halt = np.array([[0, 0, -1], [0, -1, 0], [-1, 0, 0]], np.int32), np.zeros(1, np.bool_)
-    table, clusters, answer, *_ = first_pass(tuples, np.full(3, -0.5), COLD, 0.0, halt, False)
+    rest = first_pass(tuples, np.full(3, -0.5), COLD, 0.0, halt, False)[0]
+    assert rest is not None
+    table, clusters, answer = rest
     solver = pivot_clusters if method == "auto" else relax_clusters
     _in_batches(solver, table, clusters, answer, 0.0, halt)
     reduced_costs(table, answer.price)

@@ -12,19 +12,12 @@ found a frame at a time, by Sinkhorn's scaling.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import (
-    empty,
-    full,
-    inline,
-    kernel,
-    take,
-    unsigned,
-    zeros,
-)
+from tracker._compiler import concatenate, copy, empty, full, inline, kernel, take, unsigned, zeros
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.groups import Groups, Index
 from tracker._data.rows import nonzero
@@ -32,6 +25,8 @@ from tracker._settings.tuning import Pricing, Pruning
 
 # So that a hypothesis far behind can still come back when the prices change.
 LEAST_WEIGHT = 1e-200
+# Each report has so many places, which rows use in turn, so that no sum waits for the one before.
+LANES = 4
 
 
 @kernel
@@ -48,79 +43,104 @@ def priced_probabilities(
     tree: Ints, reports: Indices, score: Floats, starts: Ints, price: Floats, tuning: Pruning
 ) -> Floats:
     """The frames' reports begin at `starts`. Their `price` is a first guess, and is improved."""
-    trees, by_frame = Groups.find(tree), empty((reports.shape[1], len(score)), np.int32)
-    for row in range(len(score)):
-        for frame in range(len(by_frame)):
-            by_frame[frame, row] = reports[row, frame]
-    weight, vacancy = empty(len(score)), empty(trees.total)
-    _weigh(trees.start, reports, score, price, weight, vacancy)
-    _scale(trees.start, by_frame, starts, tuning, price, weight, vacancy)
-    return weight
+    trees = Groups.find(tree)
+    odds = _odds(trees, reports, score, price)
+    _scale(odds, _by_frame(reports, len(price)), starts, price, tuning)
+    return odds.weight
+
+
+class _Odds(NamedTuple):
+    trees: Groups
+    weight: Floats  # (K,): of a hypothesis at the present prices
+    vacancy: Floats  # (F,): of a tree's having none
+    share: Floats  # (F,): what makes probabilities of them
+    follows: Floats  # (K,): 1 if a hypothesis is not the first of its tree, else 0
 
 
 @inline
-def _weigh(
-    start: Ints, reports: Indices, score: Floats, price: Floats, weight: Floats, vacancy: Floats
-) -> None:
-    for tree in range(len(vacancy)):
-        rows, best = range(start[tree], start[tree + 1]), 0.0
+def _odds(trees: Groups, reports: Indices, score: Floats, price: Floats) -> _Odds:
+    weight, vacancy, follows = copy(score), empty(trees.total), full(len(score), 1.0)
+    paid = concatenate(price, zeros(1))
+    for tree in range(trees.total):
+        rows, best = range(trees.start[tree], trees.start[tree + 1]), 0.0
         for row in rows:
-            weight[row] = score[row]
             for report in reports[row]:
-                weight[row] -= price[report] if report >= 0 else 0.0
+                weight[row] -= paid[report]
             best = max(best, weight[row])
-        vacancy[tree] = math.exp(-best)
+        vacancy[tree], follows[trees.start[tree]] = math.exp(-best), 0.0
         for row in rows:
             weight[row] = max(math.exp(weight[row] - best), LEAST_WEIGHT)
+    return _Odds(trees, weight, vacancy, empty(trees.total), follows)
 
 
 @inline
-def _scale(
-    start: Ints,
-    by_frame: Indices,
-    first: Ints,
-    tuning: Pruning,
-    price: Floats,
-    weight: Floats,
-    vacancy: Floats,
-) -> None:
-    factor, demand = full(len(price) + 1, 1.0), zeros(len(price) + 1)  # the last is the misses'
-    changed = newest = len(by_frame) - 1
+def _by_frame(reports: Indices, total: int) -> Indices:
+    """Each row's place in each frame. A miss is the report after the last."""
+    held = empty((reports.shape[1], len(reports)), np.uint32)
+    for row in range(len(reports)):
+        for frame, report in enumerate(reports[row]):
+            held[frame, row] = LANES * (report if report >= 0 else total) + row % LANES
+    return held
+
+
+@inline
+def _scale(odds: _Odds, held: Indices, starts: Ints, price: Floats, tuning: Pruning) -> None:
+    factor, demand = full(LANES * (len(price) + 1), 1.0), zeros(LANES * (len(price) + 1))
+    # Prices are changed by factors on exp(price), which spares a logarithm for each.
+    change, least = full(len(price), 1.0), empty(len(price))
+    for report in range(len(price)):
+        least[report] = math.exp(-min(price[report], 600.0))
+    # The oldest trees come first, so only the first so many rows have to do with a frame.
+    rows = full(len(held), len(odds.weight))
+    for frame in range(len(held)):
+        while rows[frame] and held[frame, rows[frame] - 1] >= LANES * len(price):
+            rows[frame] -= 1
+        rows[frame] = odds.trees.start[odds.trees.of[rows[frame] - 1] + 1] if rows[frame] else 0
+    _reprice(odds, held[-1], factor)
     for _ in range(tuning.most_sweeps):
-        largest = 0.0
-        for frame in range(newest, -1, -1):
-            reports = range(first[frame], first[frame + 1])
-            for report in reports:
-                demand[report] = 1e-30
-            _choose(start, by_frame[changed], factor, by_frame[frame], demand, weight, vacancy)
-            for report in reports:
-                rise = max(math.log(demand[report]), -price[report])
-                price[report] += rise
-                factor[report], largest = math.exp(-rise), max(largest, abs(rise))
-            changed = frame
-        if largest < tuning.price_tolerance:
+        largest = 1.0
+        for frame in range(len(held) - 1, -1, -1):
+            _demand(odds, held[frame, : rows[frame]], demand)
+            for report in range(starts[frame], starts[frame + 1]):
+                places, wanted = range(LANES * report, LANES * (report + 1)), 1e-30
+                for place in places:
+                    wanted, demand[place] = wanted + demand[place], 0.0
+                rise = max(wanted, least[report] / change[report])
+                change[report], largest = change[report] * rise, max(largest, rise, 1 / rise)
+                for place in places:
+                    factor[place] = 1 / rise
+            _reprice(odds, held[frame, : rows[frame]], factor)
+        _normalise(odds)
+        if math.log(largest) < tuning.price_tolerance:
             break
-    _choose(start, by_frame[changed], factor, by_frame[changed], demand, weight, vacancy)
+    for report in range(len(price)):
+        price[report] = max(price[report] + math.log(change[report]), 0.0)
 
 
 @inline
-def _choose(
-    start: Ints,
-    repriced: Indices,
-    factor: Floats,
-    wanted: Indices,
-    demand: Floats,
-    weight: Floats,
-    vacancy: Floats,
-) -> None:
-    """Each tree's probabilities at one frame's new prices, and its demand in another frame."""
-    for tree in range(len(vacancy)):
-        rows, total = range(unsigned(start[tree]), unsigned(start[tree + 1])), vacancy[tree]
-        for row in rows:
-            weight[row] *= factor[repriced[row]]
-            total += weight[row]
-        share = 1 / total
-        vacancy[tree] *= share
-        for row in rows:
-            weight[row] *= share
-            demand[wanted[row]] += weight[row]
+def _normalise(odds: _Odds) -> None:
+    for row in range(len(odds.weight)):
+        odds.weight[row] *= odds.share[unsigned(odds.trees.of[row])]
+    for tree in range(len(odds.share)):
+        odds.vacancy[tree], odds.share[tree] = odds.vacancy[tree] * odds.share[tree], 1.0
+
+
+@inline
+def _demand(odds: _Odds, held: Indices, demand: Floats) -> None:
+    for row in range(len(held)):
+        demand[held[row]] += odds.weight[row] * odds.share[unsigned(odds.trees.of[row])]
+
+
+@inline
+def _reprice(odds: _Odds, held: Indices, factor: Floats) -> None:
+    """In one flat loop: the ends of the many short trees would cost more than their rows."""
+    total, tree = 0.0, -1
+    for row in range(len(held)):
+        odds.weight[row] *= factor[held[row]]
+        total, tree = (
+            (total if odds.follows[row] > 0 else 0.0) + odds.weight[row],
+            odds.trees.of[row],
+        )
+        odds.share[unsigned(tree)] = total
+    for own in range(tree + 1):
+        odds.share[own] = 1 / (odds.share[own] + odds.vacancy[own] + 1e-300)

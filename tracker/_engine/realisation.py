@@ -81,7 +81,7 @@ def realise(growth: Growth, keep: Ints, association: Association, sensors: Senso
     return new
 
 
-@in_parts(2_000)
+@in_parts(500)
 def _fill(
     first: int, last: int, growth: Growth, keep: Ints, sensors: Sensors, new: Hypotheses
 ) -> None:

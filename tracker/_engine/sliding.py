@@ -1,7 +1,5 @@
 """Sliding the window on: its oldest frame's decisions become final."""
 
-import numpy as np
-
 from tracker._association.hypotheses import Hypotheses
 from tracker._compiler import (
     copy,
@@ -25,7 +23,7 @@ def slide(model: Model, state: State) -> State:
             hypotheses, reports, model.tuning.pricing.final if model.wary else 0.0
         )
     else:
-        standing = np.ones(len(hypotheses.score), np.bool_)
+        standing = hypotheses.tree > 0  # all
     if len(state.window) < model.window:
         if model.has_ghosts and state.lines_cross:
             hypotheses = merge(hypotheses, standing, 0, model.tuning.merging)

@@ -9,13 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tracker._compiler import kernel
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch, Scan
 from tracker._data.columns import joined
 from tracker._data.errors import InputError, LateScanError
 from tracker._data.limits import MAX_LENGTH, MAX_SCAN_REPORTS, MAX_TIME
 from tracker._data.picture import Assignments, Picture
-from tracker._data.quantities import MOST_QUANTITIES
 from tracker._data.tables import Reports
 from tracker._engine.framing import frames
 from tracker._engine.state import State
@@ -72,15 +72,16 @@ class Tracker:
         one raises `LateScanError`. After any error the tracker is as it was.
         """
         reports = self._checked(time, sensor, measurements, position)
-        told = self._model.setup.sensor[reports.sensor[0]]
-        reports = _with_attributes(reports, told, heading, score, sigma, identity, size)
+        count = 0 if math.isnan(reports.values[0, 0]) else len(reports)
+        told = self._model.setup.sensor[self._index[sensor]]
+        reports = _with_attributes(reports, count, told, heading, score, sigma, identity, size)
         if reports.time[0] < self._final_until:
             raise LateScanError(
                 f"the scan of {sensor!r} at {time} s is too late: "
                 f"the window has moved on, and all before {self._final_until} s is final"
             )
         picture = self._fold_in(self._model.batch(reports, self._reports + 1))
-        self._reports += int(np.count_nonzero(~np.isnan(reports.values[:, 0])))
+        self._reports += count
         return picture
 
     def _fold_in(self, new: Batch) -> Picture:
@@ -107,7 +108,8 @@ class Tracker:
                 decisions += [Assignments(step.assigned, 0 * step.assigned) for step in undone]
             explained = self._explain and scan.time >= latest - 1e-6
             before, (state, picture) = state, advance(model, state, scan, explained)
-            past.append(_Past(before, scan, batch.take(rows), picture.assignments.reports))
+            own = batch if len(rows) == len(batch.time) else batch.take(rows)
+            past.append(_Past(before, scan, own, picture.assignments.reports))
             decisions.append(picture.assignments)
         if len(decisions) > 1:
             picture = replace(picture, assignments=_latest(decisions))
@@ -156,14 +158,14 @@ class Tracker:
         if origin is not None and origin.shape != (model.dimensions,):
             raise InputError(f"position must be {model.dimensions} numbers, not {position!r}")
         count = max(len(values), 1)
-        padded = np.full((count, MOST_QUANTITIES), np.nan)
-        padded[: len(values), : len(columns)] = values
+        values = values if len(values) else np.full((1, len(columns)), np.nan)
         origins = None if origin is None else np.tile(origin, (count, 1))
-        return Reports(np.full(count, float(when)), np.full(count, index), padded, origins)
+        return Reports(when.repeat(count), np.array(index).repeat(count), values, origins)
 
 
 def _with_attributes(
     reports: Reports,
+    count: int,
     sensor: Sensor,
     heading: float | None,
     score: ArrayLike | None,
@@ -171,7 +173,7 @@ def _with_attributes(
     identity: Sequence[str | None] | None,
     size: ArrayLike | None,
 ) -> Reports:
-    count, said = int(np.count_nonzero(~np.isnan(reports.values[:, 0]))), {}
+    said = {}
     if heading is not None:
         if (turned := _finite(heading, "heading")).ndim:
             raise InputError(f"heading must be one number, not an array of shape {turned.shape}")
@@ -210,11 +212,20 @@ def _finite(values: ArrayLike, what: str, limit: float = MAX_LENGTH) -> Floats:
         array = np.array(values, np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"{what} must be numbers: {error}") from None
-    if not np.isfinite(array).all():
+    # By a kernel, since NumPy takes as long to start on a small array as a step has to spare.
+    if not (largest := _largest(array.ravel())) < math.inf:
         raise InputError(f"{what} must be finite, but there is a NaN or an infinity")
-    if np.abs(array).max(initial=0) > limit:
-        raise InputError(f"{what}: {np.abs(array).max():g} is too large; the limit is {limit:g}")
+    if largest > limit:
+        raise InputError(f"{what}: {largest:g} is too large; the limit is {limit:g}")
     return array
+
+
+@kernel
+def _largest(values: Floats) -> float:
+    largest = 0.0
+    for value in values:
+        largest = math.inf if math.isnan(value) else max(largest, abs(value))
+    return largest
 
 
 def _latest(decisions: list[Assignments]) -> Assignments:
