@@ -43,8 +43,8 @@ class _Tally(NamedTuple):
     vacancy: Floats  # (F,): the same for the tree's having no hypothesis at all
     weight: Floats  # (K,): the sum over the sets that hold it
     vacant: Floats  # (F,): the sum over those in which the tree has none
-    victims: Ints  # scratch, (frames,)
-    fallback: Floats  # scratch, (frames,)
+    own: Floats  # (K,): the part of that in which it is not a victim's fallback
+    fallback: Floats  # (K,): the odds of all that its last victim can still do
 
 
 @inline
@@ -63,18 +63,19 @@ def decided(
 
 @leaf
 def probabilities(problem: AssignmentProblem, negligible: float) -> Floats:
-    (count, frames), trees = problem.reports.shape, problem.trees
+    count, trees = len(problem.score), problem.trees
     tally = _Tally(
         victim=empty(count, np.int64),
         odds=empty(count),
         vacancy=empty(trees.total),
         weight=zeros(count),
         vacant=zeros(trees.total),
-        victims=empty(frames, np.int64),
-        fallback=empty(frames),
+        own=empty(count),
+        fallback=empty(count),
     )
     _set_odds(trees.total, problem, tally)
-    _sum_sets(problem, tally, negligible)
+    _sum_thefts(count, problem, tally)
+    _credit_victims(problem, tally, negligible)
     total, out = tally.vacant, tally.weight
     for row, tree in enumerate(trees.of):
         total[tree] += out[row]
@@ -96,8 +97,10 @@ def _victim(problem: AssignmentProblem, row: int, tree: int) -> int:
 
 
 @inline
-def _find_victims(problem: AssignmentProblem, row: int, victims: Ints) -> int:
-    count = 0
+def _find_victims(problem: AssignmentProblem, tally: _Tally, row: int, victims: Ints) -> int:
+    count, victims[0] = 0, tally.victim[row]
+    if victims[0] != SEVERAL:
+        return int(victims[0] != NOBODY)
     for report in problem.reports[row]:
         owner = problem.owner[report]
         known = owner == NOBODY or owner == problem.trees.of[row]
@@ -147,7 +150,8 @@ def _fallback(
     With `credit`, the theft's sets count for that tree too. A swap is counted from its own side.
     """
     total, thief, likely = tally.vacancy[tree], problem.trees.of[robber], 0
-    tally.vacant[tree] += credit * total
+    if credit:
+        tally.vacant[tree] += credit * total
     for row in range(problem.trees.start[tree], problem.trees.start[tree + 1]):
         victim = tally.victim[row]
         if victim in (NOBODY, thief):
@@ -156,24 +160,33 @@ def _fallback(
                 likely = clash
                 continue
             total += tally.odds[row]
-            tally.weight[row] += credit * tally.odds[row] * (victim == NOBODY)
+            if credit:
+                tally.weight[row] += credit * tally.odds[row] * (victim == NOBODY)
     return total
 
 
+@in_parts(3_000)
+def _sum_thefts(first: int, last: int, problem: AssignmentProblem, tally: _Tally) -> None:
+    victims = empty(problem.reports.shape[1], np.int64)
+    for row in range(first, last):
+        weight = tally.odds[row]
+        for which in range(_find_victims(problem, tally, row, victims)):
+            tally.fallback[row] = _fallback(problem, tally, row, victims[which], 0.0)
+            weight *= tally.fallback[row]
+        tally.own[row] = min(weight, math.exp(GREATEST_LOG_ODDS)) if weight > 0 else 0.0
+
+
 @inline
-def _sum_sets(problem: AssignmentProblem, tally: _Tally, negligible: float) -> None:
+def _credit_victims(problem: AssignmentProblem, tally: _Tally, negligible: float) -> None:
+    victims = empty(problem.reports.shape[1], np.int64)
     for tree in range(len(problem.winner)):
-        tally.vacant[tree] += tally.vacancy[tree]
-    for row in range(len(problem.score)):
-        weight, count = tally.odds[row], 0
-        if tally.victim[row] != NOBODY:
-            count = _find_victims(problem, row, tally.victims)
-        for which in range(count):
-            tally.fallback[which] = _fallback(problem, tally, row, tally.victims[which], 0.0)
-            weight *= tally.fallback[which]
-        weight = min(weight, math.exp(GREATEST_LOG_ODDS)) if weight > 0 else 0.0
+        tally.vacant[tree] = tally.vacancy[tree]
+    for row, weight in enumerate(tally.own):
         tally.weight[row] += weight
-        if weight > negligible:
-            for which in range(count):
-                share = weight / tally.fallback[which]
-                _fallback(problem, tally, row, tally.victims[which], share)
+        count = _find_victims(problem, tally, row, victims) if weight > negligible else 0
+        for which in range(count):
+            last = which == count - 1
+            odds = (
+                tally.fallback[row] if last else _fallback(problem, tally, row, victims[which], 0.0)
+            )
+            _fallback(problem, tally, row, victims[which], weight / odds)

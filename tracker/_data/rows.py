@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tracker._compiler import empty, inline, leaf
+from tracker._compiler import empty, in_parts, inline, leaf, unsigned
 from tracker._data.arrays import Bools, Floats, Ints
 
 
@@ -40,20 +40,39 @@ def lexsort(first: Floats, rest: Floats) -> Ints:
     count, width = len(first), 1
     order, merged, keys = arange(count), empty(count, np.int64), empty(count)
     while width < count:
-        for start in range(0, count, 2 * width):
-            left, right, end = start, min(start + width, count), min(start + 2 * width, count)
-            middle = right
-            for to in range(start, end):
-                swaps = left == middle
-                if left < middle and right < end:
-                    swaps = first[right] < first[left]
-                    if first[right] == first[left]:
-                        swaps = _precedes(rest[order[right]], rest[order[left]])
-                source = right if swaps else left
-                keys[to], merged[to] = first[source], order[source]
-                left, right = left + 1 - swaps, right + swaps
+        _merge(count, width, first, order, rest, keys, merged)
         first, keys, order, merged, width = keys, first, merged, order, 2 * width
     return order
+
+
+@in_parts(20_000)
+def _merge(
+    begin: int,
+    stop: int,
+    width: int,
+    first: Floats,
+    order: Ints,
+    rest: Floats,
+    keys: Floats,
+    merged: Ints,
+) -> None:
+    """The pairs of runs that start in a span."""
+    for start in range(begin + -begin % (2 * width), stop, 2 * width):
+        middle, end = min(start + width, len(order)), min(start + 2 * width, len(order))
+        left, right, to = start, middle, start
+        while left < middle and right < end:
+            one, other = unsigned(left), unsigned(right)
+            swaps = first[other] < first[one]
+            if first[other] == first[one]:
+                swaps = _precedes(rest[order[other]], rest[order[one]])
+            keys[to], merged[to] = (
+                min(first[one], first[other]),
+                order[left + swaps * (right - left)],
+            )
+            left, right, to = left + 1 - swaps, right + swaps, to + 1
+        source = left if left < middle else right
+        for last in range(to, end):
+            keys[last], merged[last] = first[source + last - to], order[source + last - to]
 
 
 @inline

@@ -1,13 +1,13 @@
 """One estimate for each chosen tree, averaged over the hypotheses that might be its target."""
 
+import math
 from typing import NamedTuple
-
-import numpy as np
 
 from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
 from tracker._compiler import (
     empty,
+    in_parts,
     inline,
     kernel,
     leaf,
@@ -61,62 +61,109 @@ def estimate(hypotheses: Hypotheses, association: Association, tuning: Confirmat
     out = Estimates(
         winner, zeros((count, size)), zeros((count, size, size)), zeros(count), zeros(count), trees
     )
-    _average(hypotheses, association, tuning, out)
+    sums = _Sums(zeros(count), zeros(count), empty((count, size)))
+    _add_own(count, hypotheses, tuning, sums, out)
+    _add_rivals(hypotheses, association.rival, tuning, sums, out)
+    _finish(count, hypotheses, tuning, sums, out)
     return out
 
 
-@inline
-def _average(
-    hypotheses: Hypotheses, association: Association, tuning: Confirmation, out: Estimates
+class _Sums(NamedTuple):
+    """For each winner. Moments are summed about its own mean."""
+
+    probability: Floats
+    weight: Floats
+    best: Floats  # that mean
+
+
+@in_parts(2_000)
+def _add_own(
+    first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
 ) -> None:
-    """Moments about each winner's mean, then about their own."""
-    count, size = out.mean.shape
-    mass, total, best = zeros(count), zeros(count), empty((count, size))
+    tree, size = hypotheses.tree, out.mean.shape[1]
     mean, covariance = empty(size), empty((size, size))
-    dims = dimensions(mean)
-    for to, row in enumerate(out.winner):
-        collapse(hypotheses.states, row, best[to], covariance)
-        for i in range(dims):
-            out.sigma[to] += covariance[i, i] / dims
-    for row, tree in enumerate(hypotheses.tree):
-        probability, existence = association.probability[row], hypotheses.existence[row]
-        if not (probability > tuning.faint or association.chosen[row]):
-            continue
-        to = out.trees.row(tree)
-        to = out.trees.row(association.rival[row]) if to < 0 else to
-        if to < 0:
-            continue
-        collapse(hypotheses.states, row, mean, covariance)
-        gap, distance2 = load(mean) - load(best[to]), 0.0
-        store(mean, gap)
-        for i in range(dims):
-            distance2 += mean[i] ** 2
-        if distance2 <= tuning.same_place**2 * out.sigma[to]:
-            weight = probability**tuning.sharpness * existence + 1e-300
-            out.existence[to] += probability * existence
-            mass[to], total[to] = mass[to] + probability, total[to] + weight
-            store(out.mean[to], load(out.mean[to]) + weight * gap)
-            for i in range(2 * dims):
-                moment = load(covariance[i]) + mean[i] * gap
-                store(out.covariance[to, i], load(out.covariance[to, i]) + weight * moment)
-    for to in range(len(best)):
-        _centre(best[to], total[to], out, to)
-        doubt, power = max(1 - mass[to], 0.0), 1.0
+    for to in range(first, last):
+        row = winner = out.winner[to]
+        collapse(hypotheses.states, row, sums.best[to], covariance)
+        for i in range(dimensions(mean)):
+            out.sigma[to] += covariance[i, i] / dimensions(mean)
+        while row and tree[row - 1] == tree[winner]:
+            row -= 1
+        while row < len(tree) and tree[row] == tree[winner]:
+            if hypotheses.probability[row] > tuning.faint or row == winner:
+                _add(hypotheses, row, tuning, mean, covariance, sums, out, to)
+            row += 1
+
+
+@inline
+def _add_rivals(
+    hypotheses: Hypotheses, rival: Ints, tuning: Confirmation, sums: _Sums, out: Estimates
+) -> None:
+    size = out.mean.shape[1]
+    mean, covariance = empty(size), empty((size, size))
+    for row, other in enumerate(rival):
+        if (
+            other
+            and hypotheses.probability[row] > tuning.faint
+            and out.trees.row(hypotheses.tree[row]) < 0
+        ):
+            to = out.trees.row(other)
+            if to >= 0:
+                _add(hypotheses, row, tuning, mean, covariance, sums, out, to)
+
+
+@leaf
+def _add(
+    hypotheses: Hypotheses,
+    row: int,
+    tuning: Confirmation,
+    mean: Floats,
+    covariance: Floats,
+    sums: _Sums,
+    out: Estimates,
+    to: int,
+) -> None:
+    probability, existence, dims = (
+        hypotheses.probability[row],
+        hypotheses.existence[row],
+        dimensions(mean),
+    )
+    collapse(hypotheses.states, row, mean, covariance)
+    gap, distance2 = load(mean) - load(sums.best[to]), 0.0
+    store(mean, gap)
+    for i in range(dims):
+        distance2 += mean[i] ** 2
+    if distance2 <= tuning.same_place**2 * out.sigma[to]:
+        weight = probability**tuning.sharpness * existence + 1e-300
+        out.existence[to] += probability * existence
+        sums.probability[to] += probability
+        sums.weight[to] += weight
+        store(out.mean[to], load(out.mean[to]) + weight * gap)
+        for i in range(2 * dims):
+            moment = load(covariance[i]) + mean[i] * gap
+            store(out.covariance[to, i], load(out.covariance[to, i]) + weight * moment)
+
+
+@in_parts(5_000)
+def _finish(
+    first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
+) -> None:
+    for to in range(first, last):
+        mean, covariance, share, variance = (
+            out.mean[to],
+            out.covariance[to],
+            1 / sums.weight[to],
+            0.0,
+        )
+        centre = share * load(mean)
+        store(mean, centre)
+        for i in range(len(mean)):
+            store(covariance[i], share * load(covariance[i]) - mean[i] * centre)
+            variance += covariance[i, i] * (i < dimensions(mean))
+        store(mean, centre + load(sums.best[to]))
+        doubt, power = max(1 - sums.probability[to], 0.0), 1.0
         for report in hypotheses.reports[out.winner[to]]:
             power += tuning.boldness * (report >= 0)
-        out.existence[to] *= (1 - doubt**power + 1e-300) / (1 - doubt + 1e-300)
-
-
-@inline
-def _centre(best: Floats, total: float, out: Estimates, to: int) -> None:
-    mean, dims = out.mean[to], dimensions(best)
-    for i in range(2 * dims):
-        mean[i] /= total
-    for i in range(2 * dims):
-        for j in range(2 * dims):
-            out.covariance[to, i, j] = out.covariance[to, i, j] / total - mean[i] * mean[j]
-    variance = 0.0
-    for i in range(2 * dims):
-        mean[i] += best[i]
-        variance += out.covariance[to, i, i] * (i < dims)
-    out.existence[to], out.sigma[to] = min(out.existence[to], 1.0), np.sqrt(variance)
+        out.existence[to], out.sigma[to] = min(out.existence[to], 1.0), math.sqrt(variance)
+        if power > 1:
+            out.existence[to] *= (1 - doubt**power + 1e-300) / (1 - doubt + 1e-300)

@@ -13,7 +13,7 @@ from tracker._compiler import (
 )
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.groups import Groups, find
-from tracker._data.rows import argsort
+from tracker._data.rows import argsort, nonzero
 
 
 @kernel
@@ -24,12 +24,19 @@ def prune_oldest(hypotheses: Hypotheses, standing: Bools, reports: int) -> tuple
     still `standing`. Returns the hypotheses that agree, and each report's tree (0 for none).
     """
     trees, option = Groups.find(hypotheses.tree), copy(hypotheses.reports[:, 0])
-    claims, mass = _claims(hypotheses, trees, option, standing)
-    taken, holder = full(trees.total, -2), zeros(reports, np.int64)
+    taken, holder = full(trees.total, -1), zeros(reports, np.int64)
+    undecided = zeros(trees.total, np.bool_)
+    for row, tree in enumerate(trees.of):
+        undecided[tree] |= option[row] >= 0
+    for row in nonzero(hypotheses.leading):
+        undecided[trees.of[row]], taken[trees.of[row]] = False, option[row]
+        if option[row] >= 0:
+            holder[option[row]] = hypotheses.tree[row]
+    claims, mass = _claims(hypotheses, trees, nonzero(undecided), option, standing)
     for claim in argsort(mass):
         row = claims[claim]
-        if taken[trees.of[row]] == -2 and (option[row] < 0 or holder[option[row]] == 0):
-            taken[trees.of[row]] = option[row]
+        if undecided[trees.of[row]] and (option[row] < 0 or holder[option[row]] == 0):
+            undecided[trees.of[row]], taken[trees.of[row]] = False, option[row]
             if option[row] >= 0:
                 holder[option[row]] = hypotheses.tree[row]
     agreeing = empty(len(option), np.bool_)
@@ -40,18 +47,19 @@ def prune_oldest(hypotheses: Hypotheses, standing: Bools, reports: int) -> tuple
 
 @inline
 def _claims(
-    hypotheses: Hypotheses, trees: Groups, option: Indices, standing: Bools
+    hypotheses: Hypotheses, trees: Groups, claimants: Ints, option: Indices, standing: Bools
 ) -> tuple[Ints, Floats]:
     """The first of a tree's rows with each option, and the probability of all with it, negated."""
-    rows, mass, count, first = empty(len(option), np.int64), zeros(len(option)), 0, 0
-    for row, tree in enumerate(trees.of):
-        claim = first = count if row == trees.start[tree] else first
-        while claim < count and option[rows[claim]] != option[row]:
-            claim += 1
-        if claim == count:
-            rows[count], count = row, count + 1
-        own = hypotheses.probability[row] * standing[row] * hypotheses.existence[row]
-        mass[claim] -= np.inf if hypotheses.leading[row] else own
+    rows, mass, count = empty(len(option), np.int64), empty(len(option)), 0
+    for tree in claimants:
+        first = count
+        for row in range(trees.start[tree], trees.start[tree + 1]):
+            claim = first
+            while claim < count and option[rows[claim]] != option[row]:
+                claim += 1
+            if claim == count:
+                rows[count], mass[count], count = row, 0.0, count + 1
+            mass[claim] -= hypotheses.probability[row] * standing[row] * hypotheses.existence[row]
     return rows[:count], mass[:count]
 
 
