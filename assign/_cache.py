@@ -22,6 +22,7 @@ from typing import Any
 import llvmlite
 import numba
 from numba.core.caching import FunctionCache
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 from assign._sources import source_digest
@@ -71,7 +72,10 @@ class _KernelCache(FunctionCache):
     def load_overload(self, signature: Any, context: Any) -> Any:
         while self.on_its_way and self.on_its_way() and not self.holds(context.codegen()):
             time.sleep(0.05)
-        return super().load_overload(signature, context)
+        # Numba would first import all that it can compile, which takes longer than many a run.
+        rtsys.initialize(context)
+        with self._guard_against_spurious_io_errors():
+            return self._load_overload(signature, context)
 
     def holds(self, codegen: Any) -> bool:
         keys = [key for key in self._cache_file.index() if key[1] == codegen.magic_tuple()]

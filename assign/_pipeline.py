@@ -17,9 +17,7 @@ from numba.core.targetconfig import ConfigStack
 from assign._shortcuts import Inference, Lowering
 
 
-class _KernelCode(JITCodeLibrary):
-    counts_references = True
-
+class KernelCode(JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
             # The wrapper for Python only calls the interpreter, yet is often most of the code.
@@ -38,19 +36,17 @@ class _KernelCode(JITCodeLibrary):
         passes.run(module, builder)
 
     def _optimize_final_module(self) -> None:
-        # Only a private function can shed the arguments that it never reads, often hundreds.
+        self._hide_callees()
+        super()._optimize_final_module()
+
+    def _hide_callees(self) -> None:
+        """Only a private function can shed the arguments that it never reads, often hundreds."""
         for function in self._final_module.functions:
             if function.linkage == llvm.Linkage.linkonce_odr and function.name.startswith("_ZN"):
                 function.linkage = "internal"
-        if self.counts_references:  # which takes a round of its own to prune
-            super()._optimize_final_module()
-        else:
-            # These are the tracker's, whose loops are too short for more to pay.
-            passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
-            passes.run(self._final_module, builder)
 
 
-class _SubkernelCode(_KernelCode):
+class _SubkernelCode(KernelCode):
     """Keeps its functions for its callers to link, and emits none itself."""
 
     def _optimize_final_module(self) -> None:
@@ -69,6 +65,7 @@ def _relink(module: Any, linkage: str) -> None:
 
 
 class Pipeline(Compiler):
+    code: ClassVar[Any] = KernelCode
     passes: ClassVar[dict[str, Any]] = {
         "NopythonTypeInference": Inference,
         "NativeLowering": Lowering,
@@ -81,9 +78,8 @@ class Pipeline(Compiler):
 
     def compile_extra(self, function: Any) -> Any:
         state = self.state
-        kind = _SubkernelCode if state.flags.no_cpython_wrapper else _KernelCode
+        kind = _SubkernelCode if state.flags.no_cpython_wrapper else self.code
         state.library = kind(state.targetctx.codegen(), function.__qualname__)
-        state.library.counts_references = state.flags.nrt
         state.library.enable_object_caching()
         # The compiler makes millions of objects, which the collector would go over again and again.
         collecting = gc.isenabled()

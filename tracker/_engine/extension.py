@@ -52,7 +52,9 @@ class Extension:
         lone = len(model.geometries) == 1
         self.priced = model.wary or (lone and is_crowded(before.hypotheses, model.tuning.pricing))
         """Whether probabilities come from the reports' prices, and not from the best set."""
-        self.model = model = model.at_prices if self.priced else model
+        self.model = model = (
+            model.at_prices if self.priced else model.for_frame(len(scan.batch.time))
+        )
         state, column = attend(model, before, scan)
         counts, self.column = state.counts[scan.sensor], column
         self.elapsed = model.bounded(scan.time - before.admitted)

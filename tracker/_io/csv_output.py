@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from tracker._data.arrays import Floats, Ints
 from tracker._data.quantities import QUANTITY_NAMES
 from tracker._data.tables import Reports, Trajectories
+from tracker._data.threads import a_few_at_once
 from tracker._io.optional import optional_columns
 from tracker._io.spelling import EXACT, FEW_CELLS, Column, Style, lines
 from tracker._io.table import Table, guard_text
@@ -166,5 +167,8 @@ def _csv(columns: dict[str, Column], with_header: bool = True) -> Iterator[str]:
         yield ",".join(_text_cells(list(columns))) + "\n"
     count = len(next(iter(columns.values())).values)
     cuts = np.linspace(0, count, count * len(columns) // (2 * FEW_CELLS) + 2, dtype=np.int64)
-    for first, last in pairwise(cuts):
-        yield lines([each._replace(values=each.values[first:last]) for each in columns.values()])
+
+    def piece(span: tuple[int, int]) -> str:
+        return lines([each._replace(values=each.values[slice(*span)]) for each in columns.values()])
+
+    yield from a_few_at_once(piece, list(pairwise(cuts)), 8)

@@ -106,9 +106,20 @@ class Model:
     @cached_property
     def at_prices(self) -> "Model":
         """For the frames whose probabilities come from the reports' prices."""
-        priced = copy.copy(self)
-        priced.tuning = self.tuning.at_prices(self.wary)
-        return priced
+        return self._tuned(self.tuning.at_prices(self.wary))
+
+    def for_frame(self, reports: int) -> "Model":
+        """For the other frames, by their size."""
+        pruning = self.tuning.pruning
+        if reports <= pruning.large_frame:
+            return self
+        negligible = pruning.negligible * min(reports / pruning.large_frame, pruning.hastiest)
+        return self._tuned(self.tuning._replace(pruning=pruning._replace(negligible=negligible)))
+
+    def _tuned(self, tuning: Tuning) -> "Model":
+        other = copy.copy(self)
+        other.tuning = tuning
+        return other
 
     def _lifetime(self, geometry: SensorGeometry) -> float:
         sensor, tuning = geometry.sensor, self.tuning.births

@@ -162,6 +162,10 @@ class Pruning(NamedTuple):
     may then be missed once or twice."""
     negligible_in_feeds: float = 1e-7
     """The same where targets report themselves: one exact report can overturn far longer odds."""
+    large_frame: int = 4_000
+    """Reports, beyond which time is dear, and `negligible` grows in step with them."""
+    hastiest: float = 5.0
+    """By this factor at most. It halves the work, and in thick clutter costs 1% of GOSPA."""
     upset: float = 3.0
     """How much likelier a hypothesis may become in a frame, as its rivals are missed."""
     surplus: float = 4.0
@@ -186,8 +190,8 @@ class Pruning(NamedTuple):
     """And so many more for each report of a frame: enough for the doubts of a run's opening."""
     huge_frame: int = 10_000
     """Reports, beyond which memory is dearer than those doubts."""
-    room_beyond: int = 4
-    """For each further report: a third more than large worlds use once they have settled."""
+    room_beyond: int = 2
+    """For each further report: about what large worlds use once they have settled."""
 
 
 class Merging(NamedTuple):

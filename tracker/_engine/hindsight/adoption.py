@@ -2,8 +2,17 @@
 
 import numpy as np
 
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    inline,
+    kernel,
+)
 from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.batch import Batch
 from tracker._data.columns import joined
+from tracker._data.groups import Groups
 from tracker._data.quantities import BEARING
 from tracker._data.threads import side_by_side
 from tracker._engine.hindsight.joining import log_student
@@ -54,19 +63,51 @@ def _accepted(
     identity = record.batch.identity[reports]
     good = (odds > 0) & ((identity == 0) | (names[tracks] == 0) | (identity == names[tracks]))
 
-    batch, sensors, owners = record.batch, record.learned.sensors, owners.copy()
-    closest = np.take(CLOSEST, sensors.timing) * sensors.period
-    held = dict[int, Ints]()
-    for which in good.nonzero()[0][np.argsort(-odds[good], kind="stable")]:
-        report, track = reports[which], tracks[which]
-        if owners[report]:
-            continue
-        if track not in held:
-            held[track] = paths.report[slice(*paths.track.searchsorted((track, track + 1)))]
-        own = held[track][batch.sensor[held[track]] == batch.sensor[report]]
-        if (np.abs(batch.time[own] - batch.time[report]) > closest[batch.sensor[report]]).all():
-            owners[report], held[track] = track, np.append(held[track], report)
+    sensors, best = (
+        record.learned.sensors,
+        good.nonzero()[0][np.argsort(-odds[good], kind="stable")],
+    )
+    closest, start = (
+        np.take(CLOSEST, sensors.timing) * sensors.period,
+        Groups.find(paths.track).start,
+    )
+    pieces = paths.track[start[:-1]].searchsorted(tracks[best])
+    return _granted(
+        record.batch, closest, owners, paths.report, start, reports[best], tracks[best], pieces
+    )
+
+
+@kernel
+def _granted(
+    batch: Batch,
+    closest: Floats,
+    owners: Ints,
+    held: Ints,
+    start: Ints,
+    reports: Ints,
+    tracks: Ints,
+    pieces: Ints,
+) -> Ints:
+    """In the order of the offers. Each track has a piece of the reports that are `held`."""
+    owners, latest, earlier = copy(owners), full(len(start), -1), empty(len(reports), np.int64)
+    for offer, report in enumerate(reports):
+        piece, free = pieces[offer], not owners[report]
+        for other in held[start[piece] : start[piece + 1]]:
+            free = free and _apart(batch, closest, report, other)
+        granted = latest[piece]
+        while free and granted >= 0:
+            free, granted = _apart(batch, closest, report, reports[granted]), earlier[granted]
+        if free:
+            owners[report], earlier[offer], latest[piece] = tracks[offer], latest[piece], offer
     return owners
+
+
+@inline
+def _apart(batch: Batch, closest: Floats, one: int, other: int) -> bool:
+    sensor = batch.sensor[one]
+    return (
+        batch.sensor[other] != sensor or abs(batch.time[one] - batch.time[other]) > closest[sensor]
+    )
 
 
 def _by_name(

@@ -8,10 +8,11 @@ import numpy as np
 from tracker._data.arrays import Floats, Ints
 from tracker._data.groups import Groups
 from tracker._data.tables import Trajectories
+from tracker._data.threads import a_few_at_once
 from tracker._engine.hindsight.paths import Paths, Record, smoothed
 
 # Tracks are taken together up to about so many reports and output times.
-GROUP_ROWS = 100_000
+GROUP_ROWS = 50_000
 
 
 def history(record: Record, owners: Ints, times: Floats) -> Iterator[Trajectories]:
@@ -27,12 +28,15 @@ def history(record: Record, owners: Ints, times: Floats) -> Iterator[Trajectorie
 
 def by_groups(record: Record, owners: Ints, times: Floats) -> Iterator[Paths]:
     """As `smoothed`, in parts."""
-    for rows in _groups(owners, record.batch.time, times):
+
+    def group(rows: Ints) -> Paths:
         own = record._replace(
             batch=record.batch.take(rows), place=record.place[rows], sigma=record.sigma[rows]
         )
         paths = smoothed(own, owners[rows], times)
-        yield paths._replace(report=np.append(rows, -1)[paths.report])
+        return paths._replace(report=np.append(rows, -1)[paths.report])
+
+    return a_few_at_once(group, _groups(owners, record.batch.time, times), 2)
 
 
 def _groups(owners: Ints, reported: Floats, times: Floats) -> list[Ints]:

@@ -9,6 +9,10 @@ import math
 import numpy as np
 
 import assign
+from tracker._compiler import (
+    kernel,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._engine.hindsight.paths import Paths, Record
 from tracker._engine.learned import Learned
@@ -152,8 +156,27 @@ def _log_likeness(record: Record, paths: Paths, before: Ints, after: Ints) -> Fl
 def log_student(residual: Floats, spread: Floats, freedoms: float) -> Floats:
     """ln of the density of Student's t, for (n, d) residuals with (n, d, d) scales."""
     size = residual.shape[1]
-    spread = spread * (1 + 1e-9 * np.eye(size)) + 1e-30 * np.eye(size)
-    distance2 = (residual * np.linalg.solve(spread, residual[..., None])[..., 0]).sum(axis=1)
+    spread = np.broadcast_to(spread, (len(residual), size, size))
+    distance2, log_root = _whitened(np.array(residual, order="C"), np.array(spread, order="C"))
     constant = math.lgamma((freedoms + size) / 2) - math.lgamma(freedoms / 2)
-    volume = (np.linalg.slogdet(spread)[1] + size * math.log(freedoms * math.pi)) / 2
-    return constant - volume - (freedoms + size) / 2 * np.log1p(np.abs(distance2) / freedoms)
+    volume = log_root + size * math.log(freedoms * math.pi) / 2
+    return constant - volume - (freedoms + size) / 2 * np.log1p(distance2 / freedoms)
+
+
+@kernel
+def _whitened(residual: Floats, spread: Floats) -> tuple[Floats, Floats]:
+    """rᵀ S⁻¹ r and ln √|S|, by Gaussian elimination, which spoils both."""
+    (count, size), distance2, log_root = residual.shape, zeros(len(residual)), zeros(len(residual))
+    for row in range(count):
+        r, s = residual[row], spread[row]
+        for k in range(size):
+            s[k, k] += 1e-9 * s[k, k] + 1e-30
+        for k in range(size):
+            pivot = abs(s[k, k])
+            distance2[row] += r[k] ** 2 / pivot
+            log_root[row] += math.log(pivot) / 2
+            for i in range(k + 1, size):
+                r[i] -= s[i, k] / pivot * r[k]
+                for j in range(k + 1, size):
+                    s[i, j] -= s[i, k] / pivot * s[k, j]
+    return distance2, log_root
