@@ -1,7 +1,8 @@
 """Keeping from each step what a run's files need."""
 
+import operator
 from array import array
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -15,6 +16,7 @@ from tracker._data.identities import identity_codes
 from tracker._data.outcome import Outcome
 from tracker._data.picture import Picture
 from tracker._data.tables import Reports, Trajectories
+from tracker._data.threads import side_by_side
 from tracker._engine.framing import originals
 from tracker._engine.hindsight.history import history
 from tracker._engine.hindsight.mending import mend, names_by_id
@@ -79,7 +81,8 @@ class Recorder:
     def finish(self) -> Outcome:
         if self._sink is not None:
             self._sink.add_tracks(self._take_tracks())
-        repeats, record, learned = self._repeats(), self._record(), self._learned
+        jobs: list[Callable[[], Any]] = [self._repeats, self._record]
+        (repeats, record), learned = side_by_side(operator.call, jobs), self._learned
         real = ~np.isnan(self._reports.values[:, 0])
         owners, joined = mend(record, self._owners, repeats.left_out(real), self._issued)
         remarks = learned.warnings()

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from html import escape
 from pathlib import Path
 from typing import NamedTuple
-from xml.sax.saxutils import escape
 
 import numpy as np
 
@@ -113,7 +113,7 @@ def _kml(run: _Run) -> Iterator[str]:
     yield "<Document>\n"
     for name, rows in by_track(history):
         label = _NOT_IN_XML.sub("\ufffd", f"{name} {identity_of(history, rows)}".strip())
-        yield f"<Placemark><name>{escape(label)}</name><gx:Track>\n"
+        yield f"<Placemark><name>{escape(label, quote=False)}</name><gx:Track>\n"
         yield f"<altitudeMode>{'absolute' if in_space else 'clampToGround'}</altitudeMode>\n"
         yield "".join(f"<when>{time}</when>\n" for time in iso_times(history.time[rows]))
         yield "".join(

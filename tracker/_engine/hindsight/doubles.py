@@ -6,7 +6,12 @@ are, have shared out the reports of one.
 
 import numpy as np
 
-from tracker._data.arrays import Ints
+from assign._threads import cores
+from tracker._compiler import (
+    kernel,
+)
+from tracker._data.arrays import Floats, Ints
+from tracker._data.batch import Batch
 from tracker._engine.hindsight.adoption import CLOSEST, beside_gaps
 from tracker._engine.hindsight.paths import Paths, Record
 from tracker._models.sensors import FREE
@@ -17,22 +22,39 @@ def doubles(record: Record, paths: Paths, names: Ints) -> dict[int, int]:
     sensors, tuning = record.learned.sensors, record.learned.model.tuning.mending
     closest, first = np.take(CLOSEST, sensors.timing) * sensors.period, dict[int, int]()
     turns = np.concatenate([_turns(record, paths, s) for s in range(len(sensors.size))])
-    pairs, votes = np.unique(np.sort(turns, axis=1), axis=0, return_counts=True)
+    codes, votes = np.unique(np.sort(turns, axis=1) @ [len(names), 1], return_counts=True)
     members = dict[int, list[int]]()
-    for one, other in pairs[votes >= tuning.turns].tolist():
+
+    def reports_of(track: int) -> Ints:
+        return paths.report[slice(*paths.track.searchsorted((track, track + 1)))]
+
+    for one, other in (divmod(code, len(names)) for code in codes[votes >= tuning.turns].tolist()):
         head = first.get(one, one)
         if other in first or other in members or (names[head] != names[other]):
             continue
-        ids = np.array([head, *members.get(head, []), other])
-        spans = zip(*np.searchsorted(paths.track, [ids, ids + 1]), strict=True)
-        reports = np.concatenate([paths.report[begin:end] for begin, end in spans])
-        time, sensor = record.batch.time[reports], record.batch.sensor[reports]
-        order = np.lexsort((time, sensor))
-        together = np.diff(time[order]) <= closest[sensor[order[1:]]]
-        if not (together & (np.diff(sensor[order]) == 0)).any():
+        group = [reports_of(each) for each in (head, *members.get(head, []))]
+        if not any(_clash(record.batch, closest, each, reports_of(other)) for each in group):
             first[other] = head
             members.setdefault(head, []).append(other)
     return first
+
+
+@kernel
+def _clash(batch: Batch, closest: Floats, one: Ints, other: Ints) -> bool:
+    """Whether two tracks' reports, in order of time, include two of one scan."""
+    first = 0
+    for report in one:
+        time, sensor = batch.time[report], batch.sensor[report]
+        while first and batch.time[other[first - 1]] >= time - closest[sensor]:
+            first -= 1
+        while first < len(other) and batch.time[other[first]] < time - closest[sensor]:
+            first += 1
+        for rival in other[first:]:
+            if batch.time[rival] > time + closest[sensor]:
+                break
+            if batch.sensor[rival] == sensor:
+                return True
+    return False
 
 
 def _turns(record: Record, paths: Paths, sensor: int) -> Ints:
@@ -49,8 +71,10 @@ def _turns(record: Record, paths: Paths, sensor: int) -> Ints:
     if not np.isfinite(reach).any():
         return np.empty((0, 2), np.int64)
     pace = 2 * np.nanmedian(reach) / period
-    tree = KDTree(np.column_stack([near.mean[:, :dims], pace * near.time]))
+    tree = KDTree(np.column_stack([near.mean[:, :dims], pace * near.time]), balanced_tree=False)
     ahead = near.mean[:, :dims] + period * near.mean[:, dims:]
-    distance, heir = tree.query(np.column_stack([ahead, pace * (near.time + period)]))
+    distance, heir = tree.query(
+        np.column_stack([ahead, pace * (near.time + period)]), workers=cores()
+    )
     turn = (distance < np.minimum(reach, pace * period / 2)) & (near.track[heir] != near.track)
     return np.column_stack([near.track, near.track[heir]])[turn]
