@@ -3,7 +3,7 @@
 import operator
 import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import Future, ThreadPoolExecutor
 from functools import cache
 from typing import TypeVar
 
@@ -36,27 +36,21 @@ def run_all(
             raise
 
 
+def start(job: Callable[[], object], threads: int) -> list[Future[object]]:
+    """Have some other threads run a job, once they are free."""
+    return [_helpers(os.getpid()).submit(job) for _ in range(threads)]
+
+
 def together(job: Callable[[], object], threads: int) -> None:
     """Run one job on several threads, this among them, which starts without waiting for the rest.
 
     The job must share out its work as it goes, since a helper may come late or not at all.
     """
-    helpers = [_helpers(os.getpid()).submit(job) for _ in range(threads - 1)]
-    interrupt = None
-    try:
-        job()
-    finally:
-        started = [helper for helper in helpers if not helper.cancel()]
-        # Even on Ctrl-C, for they may be writing to memory that the caller is about to free.
-        while not all(helper.done() for helper in started):
-            try:
-                wait(started)
-            except KeyboardInterrupt as error:
-                interrupt = error
-    if interrupt:
-        raise interrupt
-    for helper in started:
-        helper.result()
+    helpers = start(job, threads - 1)
+    job()
+    for helper in helpers:
+        if not helper.cancel():
+            helper.result()
 
 
 def share_rows(scan: Callable[[int, int], object], rows: int, cols: int) -> None:

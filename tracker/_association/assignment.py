@@ -49,12 +49,17 @@ class _Table(NamedTuple):
 
 
 def associate(
-    branches: Branches, starts: Ints, price: Floats | None, solver: Method, tuning: Pruning
+    branches: Branches,
+    starts: Ints,
+    price: Floats | None,
+    solver: Method,
+    tuning: Pruning,
+    gap: float = 0.0,
 ) -> tuple[Association, Ints, SolverReport]:
     """Solve the window: the answer for the branches worth keeping, and their rows.
 
     The frames' reports begin at `starts`. If each has a `price`, that is brought up to date, and
-    gives the probabilities.
+    gives the probabilities. Each cluster's set may cost a `gap` more than the best.
     """
     tree, reports, score = branches[:3]
     priced = (
@@ -63,7 +68,7 @@ def associate(
         else priced_probabilities(tree, reports, score, starts, price, tuning)
     )
     table = _tabulate(branches, starts, priced, _NONE if price is None else price, tuning)
-    solution = solve(table.tuples, table.costs, solver, cell_price=table.prices)
+    solution = solve(table.tuples, table.costs, solver, gap, cell_price=table.prices)
     association, keep, merit, room = _survivors(
         branches, starts, table, solution.chosen, solution.reduced, priced, tuning
     )

@@ -226,7 +226,7 @@ def _gated_density(
     return total if nearest <= view.gate else 0.0
 
 
-@in_parts(500)
+@in_parts(150)
 def _pair(
     first: int,
     last: int,

@@ -80,7 +80,7 @@ class Hypotheses(NamedTuple):
         )
 
 
-@in_parts(2_000)
+@in_parts(300)
 def _predict(
     first: int,
     last: int,

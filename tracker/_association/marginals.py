@@ -112,7 +112,7 @@ def _find_victims(problem: AssignmentProblem, tally: _Tally, row: int, victims: 
     return count
 
 
-@in_parts(5_000)
+@in_parts(800)
 def _set_odds(first: int, last: int, problem: AssignmentProblem, tally: _Tally) -> None:
     for tree in range(first, last):
         winner = problem.winner[tree]
@@ -165,7 +165,7 @@ def _fallback(
     return total
 
 
-@in_parts(3_000)
+@in_parts(600)
 def _sum_thefts(first: int, last: int, problem: AssignmentProblem, tally: _Tally) -> None:
     victims = empty(problem.reports.shape[1], np.int64)
     for row in range(first, last):

@@ -41,7 +41,7 @@ def best_of(merit: Floats, room: int) -> Bools:
     return kept
 
 
-@in_parts(5_000)
+@in_parts(800)
 def _weigh(
     first: int,
     last: int,

@@ -119,7 +119,7 @@ def branch(
     return out
 
 
-@in_parts(10_000)
+@in_parts(2_000)
 def _list(
     first: int,
     last: int,
@@ -171,7 +171,7 @@ def _rival_density(hypotheses: Hypotheses, row: int, background: Background, rep
     return density + background.extra[report] * (hypotheses.score[source] > hypotheses.score[row])
 
 
-@in_parts(2_000)
+@in_parts(300)
 def _score(
     first: int,
     last: int,

@@ -79,9 +79,9 @@ get_local, set_local = _python("PyThread_tss_get", "pp"), _python("PyThread_tss_
 _key = _imported("PyThread_tss_alloc", ctypes.c_void_p)()
 _imported("PyThread_tss_create", ctypes.c_int, ctypes.c_void_p)(_key)
 _BYTE = np.dtype(np.uint8)
-ADDRESSES = np.array([_key, id(np.ndarray), id(_BYTE), 0])
+ADDRESSES = np.array([_key, id(np.ndarray), id(_BYTE), 0, 0])
 llvm.add_symbol("crossfix_addresses", ADDRESSES.ctypes.data)
-LOCAL_KEY, NDARRAY, BYTE, SHARE = range(4)
+LOCAL_KEY, NDARRAY, BYTE, BOARD, WAKE = range(5)
 
 
 @intrinsic

@@ -235,15 +235,11 @@ def _write(plan: int, record: int, call: int) -> Any:
     return _as_object(result)
 
 
-def _open(arena: int) -> int:
-    return open_call(arena, 0)
-
-
 def _close(call: int) -> None:
     close_call(call)
 
 
-read, write, open_empty, close = map(callable_from_python, (_read, _write, _open, _close))
+read, write, close = map(callable_from_python, (_read, _write, _close))
 
 
 @intrinsic

@@ -1,27 +1,35 @@
 """Sharing a kernel's loop among the cores. The result does not depend on how many there are."""
 
+import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any, Concatenate, ParamSpec, Protocol, cast
 
+import numpy as np
 from numba import types
 from numba.extending import intrinsic
 
-from assign._threads import cores, together
-from tracker._compiler import c_api, crossing
+from assign._threads import cores, start
+from tracker._compiler import c_api
+from tracker._compiler.c_api import WORD, words
 from tracker._compiler.functions import (
     annotations,
     as_annotated,
-    callable_from_python,
     emit_call,
     inline,
     leaf,
     named_after,
 )
-from tracker._compiler.memory import ARENA
-from tracker._compiler.records import Record, emit_record, unpacked
+from tracker._compiler.kernels import kernel
+from tracker._compiler.records import ADDRESS, Record, emit_record, unpacked
 
 Given = ParamSpec("Given")
+
+# The one job that is being shared. Its parts are claimed by counting down those that are left.
+_OWNERS, _AWAKE, _FUNCTION, _ARGUMENTS, _ROWS, _SIZE, _PARTS, _LEFT, _DONE, _FAILED = range(10)
+_BOARD = np.zeros(10, np.int64)
+# Looks at the board, which take about half a millisecond.
+_PATIENCE = 100_000
 
 
 class _Decorator(Protocol):
@@ -33,7 +41,7 @@ class _Decorator(Protocol):
 def in_parts(least: int) -> _Decorator:
     """Have kernels call `job(first, last, ...)` as `job(rows, ...)`, for spans that cover the rows.
 
-    A span has at `least` so many, which should take a few times as long as a thread takes to wake.
+    A span has at `least` so many, which should take some tens of microseconds.
     """
     return partial(_in_parts, least)
 
@@ -71,40 +79,114 @@ def _in_parts(least: int, job: Any) -> Any:
     return run
 
 
-@intrinsic
-def _run_at(typing_context: Any, function: Any, arguments: Any, first: Any, last: Any) -> Any:
-    kinds = (types.int64,) * 3
-
-    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        convention, record = context.call_conv, Record(tuple, ())
-        kind = convention.get_function_type(types.none, (*kinds[:2], record))
-        callee = builder.inttoptr(operands[0], kind.as_pointer())
-        given = *operands[2:], builder.inttoptr(operands[1], kind.args[-1])
-        status, result = convention.call_function(
-            builder, callee, types.none, (*kinds[:2], record), given
+@leaf
+def _run(function: int, arguments: int, rows: int, least: int) -> None:
+    board = c_api.address_of(c_api.BOARD)
+    if rows < 2 * least:
+        failed = _run_at(function, arguments, 0, rows)
+    else:
+        alone = _atomic_add(board + WORD * _OWNERS, 1) > 0  # another thread has the helpers
+        failed = (
+            _run_at(function, arguments, 0, rows)
+            if alone
+            else _share(board, function, arguments, rows, least)
         )
-        with builder.if_then(status.is_error, likely=False):
-            convention.return_status_propagate(builder, status)
-        return result
+        _atomic_add(board + WORD * _OWNERS, -1)
+    if failed:
+        raise MemoryError
 
-    return types.none(types.int64, *kinds), generate
+
+@inline
+def _share(board: int, function: int, arguments: int, rows: int, least: int) -> bool:
+    """Post a job, work at it, and wait for the parts that helpers have begun."""
+    job, size = words(board), max(least, rows // 64)
+    job[_FUNCTION], job[_ARGUMENTS], job[_ROWS], job[_SIZE] = function, arguments, rows, size
+    job[_PARTS], job[_DONE], job[_FAILED] = -(-rows // size), 0, 0
+    _atomic_set(board + WORD * _LEFT, job[_PARTS])
+    if not _atomic_add(board + WORD * _AWAKE, 0):
+        held = c_api.take_gil()
+        c_api.drop(c_api.call_object(c_api.address_of(c_api.WAKE), 0))
+        interrupted = c_api.has_error()
+        c_api.leave_gil(held)
+    else:
+        interrupted = 0
+    while _take_a_part(board) or _atomic_add(board + WORD * _DONE, 0) < job[_PARTS]:
+        pass
+    if interrupted:
+        _atomic_add(board + WORD * _OWNERS, -1)
+        _pass_error_on()
+    return job[_FAILED] > 0
 
 
 @leaf
-def _run(function: int, arguments: int, rows: int, least: int) -> None:
-    if rows < 2 * least:
-        _run_at(function, arguments, 0, rows)
-        return
-    held = c_api.take_gil()
-    given = c_api.new_tuple(4)
-    for place, number in enumerate((function, arguments, rows, least)):
-        c_api.set_item(given, place, c_api.from_int(number))
-    result = c_api.call_object(c_api.address_of(c_api.SHARE), given)
-    c_api.drop(given)
-    c_api.drop(result)
-    c_api.leave_gil(held)
-    if not result:
-        _pass_error_on()
+def _take_a_part(board: int) -> bool:
+    left, job = _atomic_add(board + WORD * _LEFT, -1), words(board)
+    if left > 0:  # so the job stays as it is, until this part is done
+        first = (job[_PARTS] - left) * job[_SIZE]
+        last = min(first + job[_SIZE], job[_ROWS])
+        _atomic_add(board + WORD * _FAILED, _run_at(job[_FUNCTION], job[_ARGUMENTS], first, last))
+        _atomic_add(board + WORD * _DONE, 1)
+    return left > 0
+
+
+@kernel
+def _serve() -> None:
+    """Waking a thread takes as long as a small job, so a helper looks out for the next a while."""
+    board, idle = c_api.address_of(c_api.BOARD), 0
+    while idle < _PATIENCE:
+        idle = 0 if _take_a_part(board) else idle + 1
+
+
+def _help() -> None:
+    try:
+        _serve()
+    finally:
+        _BOARD[_AWAKE] = 0
+
+
+def _wake() -> None:
+    if cores() > 1:
+        _BOARD[_AWAKE] = 1
+        start(_help, cores() - 1)
+
+
+c_api.ADDRESSES[[c_api.BOARD, c_api.WAKE]] = _BOARD.ctypes.data, id(_wake)
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=partial(_BOARD.fill, 0))
+
+
+def _atomic(operation: str) -> Any:
+    """Of the word at an address. Returns what that was."""
+
+    @intrinsic
+    def change(typing_context: Any, address: Any, value: Any) -> Any:
+        def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+            return builder.atomic_rmw(
+                operation, builder.inttoptr(operands[0], ADDRESS), operands[1], "seq_cst"
+            )
+
+        return types.int64(types.int64, types.int64), generate
+
+    return change
+
+
+_atomic_add, _atomic_set = _atomic("add"), _atomic("xchg")
+
+
+@intrinsic
+def _run_at(typing_context: Any, function: Any, arguments: Any, first: Any, last: Any) -> Any:
+    """Returns whether it failed."""
+    kinds = types.int64, types.int64, Record(tuple, ())
+
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        kind = context.call_conv.get_function_type(types.none, kinds)
+        callee = builder.inttoptr(operands[0], kind.as_pointer())
+        given = *operands[2:], builder.inttoptr(operands[1], ADDRESS)
+        return context.call_conv.call_function(builder, callee, types.none, kinds, given)[
+            0
+        ].is_error
+
+    return types.boolean(*[types.int64] * 4), generate
 
 
 @intrinsic
@@ -117,28 +199,3 @@ def _pass_error_on(typing_context: Any) -> Any:
         return context.get_dummy_value()
 
     return types.none(), generate
-
-
-def _span(function: int, arguments: int, first: int, last: int) -> None:
-    _run_at(function, arguments, first, last)
-
-
-_run_span = callable_from_python(_span, nogil=True)
-
-
-def _share(function: int, arguments: int, rows: int, least: int) -> None:
-    size = max(least, rows // 32)
-    firsts = iter(range(0, rows, size))
-
-    def work() -> None:
-        for first in firsts:
-            call = crossing.open_empty(ARENA.address)
-            try:
-                _run_span(function, arguments, first, min(first + size, rows))
-            finally:
-                crossing.close(call)
-
-    together(work, min(cores(), rows // size))
-
-
-c_api.ADDRESSES[c_api.SHARE] = id(_share)

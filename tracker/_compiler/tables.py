@@ -24,7 +24,7 @@ Table = TypeVar("Table")
 Rows = NDArray[np.int64]
 
 
-@in_parts(50_000)
+@in_parts(10_000)
 def _gather_part(
     first: int, last: int, source: int, step: int, to: int, width: int, rows: Rows
 ) -> None:

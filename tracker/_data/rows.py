@@ -45,7 +45,7 @@ def lexsort(first: Floats, rest: Floats) -> Ints:
     return order
 
 
-@in_parts(20_000)
+@in_parts(5_000)
 def _merge(
     begin: int,
     stop: int,

@@ -64,12 +64,20 @@ class Extension:
         )
         self.state = state._replace(window=(*state.window, column))
 
-    def associate(self) -> tuple[State, Association, Ints, SolverReport]:
-        """Solve the window: the state with the hypotheses worth keeping, and their rows here."""
+    def associate(self, roughly: bool = False) -> tuple[State, Association, Ints, SolverReport]:
+        """Solve the window: the state with the hypotheses worth keeping, and their rows here.
+
+        Prices decide what is kept, so given those a trial may find its winners `roughly`.
+        """
         model, state = self.model, self.state
         price = state.price if self.priced else None
         association, keep, solver = associate(
-            self.growth.branches, state.starts, price, model.settings.solver, model.tuning.pruning
+            self.growth.branches,
+            state.starts,
+            price,
+            model.settings.solver,
+            model.tuning.pruning,
+            math.inf if roughly and self.priced else 0.0,
         )
         solver = replace(solver, overloaded=True) if self._cut_short else solver
         hypotheses = realise(self.growth, keep, association, state.sensors)

@@ -81,7 +81,7 @@ def realise(growth: Growth, keep: Ints, association: Association, sensors: Senso
     return new
 
 
-@in_parts(500)
+@in_parts(150)
 def _fill(
     first: int, last: int, growth: Growth, keep: Ints, sensors: Sensors, new: Hypotheses
 ) -> None:

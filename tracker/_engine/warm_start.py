@@ -31,7 +31,7 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
     if part or rounds > tuning.warm_rounds or not 0 < state.frames == len(state.window):
         return state
     extension = Extension(model, state, scan)
-    trial, association, _, _ = extension.associate()
+    trial, association, _, _ = extension.associate(roughly=True)
     estimates = estimate(trial.hypotheses, association, extension.model.tuning.confirmation)
     birth_model = trial.birth_model
     if not len(estimates.winner):
@@ -48,7 +48,7 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
     informed = state._replace(
         birth_model=birth_model._replace(present_at_start=present, intensity=intensity)
     )
-    again = associate_afresh(model, informed, state.scans)[0]
+    again = associate_afresh(model, informed, state.scans, roughly=True)[0]
     birth_model = state.birth_model._replace(present_at_start=present)
     return state._replace(
         hypotheses=again.hypotheses, price=again.price, recent=again.recent, birth_model=birth_model

@@ -104,7 +104,7 @@ def _lean(left: int, right: int, odds: float) -> float:
     return (left - right) / (total + 1) / (1 + math.exp(-log_factor) / odds)
 
 
-@in_parts(5_000)
+@in_parts(1_000)
 def _grow(first: int, last: int, points: Floats, uneven_odds: float, out: Density) -> None:
     """The work is counted in points, and a tree is grown by the part that has its first."""
     for which, shift in enumerate(SHIFTS):
@@ -142,7 +142,7 @@ def _split(codes: Ints, depth: int, uneven_odds: float, child: Ints, density: Fl
         node += 1
 
 
-@in_parts(2_000)
+@in_parts(300)
 def _look_up(first: int, last: int, points: Floats, trees: Density, out: Floats) -> None:
     for which, shift in enumerate(SHIFTS):
         child, density = trees.child[which], trees.density[which]

@@ -65,7 +65,7 @@ def birth_hypotheses(
     return Births(start[:count], ratio[:count], grace[:count])
 
 
-@in_parts(5_000)
+@in_parts(400)
 def _weigh(
     first: int,
     last: int,

@@ -76,7 +76,7 @@ class _Sums(NamedTuple):
     best: Floats  # that mean
 
 
-@in_parts(2_000)
+@in_parts(200)
 def _add_own(
     first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
 ) -> None:
@@ -144,7 +144,7 @@ def _add(
             store(out.covariance[to, i], load(out.covariance[to, i]) + weight * moment)
 
 
-@in_parts(5_000)
+@in_parts(1_000)
 def _finish(
     first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
 ) -> None:
