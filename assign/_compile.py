@@ -10,7 +10,7 @@ from numba import njit, types
 from numba.extending import intrinsic
 
 from assign._cache import enable_cache
-from assign._pipeline import Pipeline
+from assign._pipeline import EntrancePipeline, Pipeline
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -40,7 +40,9 @@ def subkernel(function: Function) -> Function:
 
 def shared(function: Function) -> Function:
     """A subkernel that Python calls too, but seldom: it is wrapped only when that happens."""
-    either: Any = update_wrapper(partial(kernel(function)), function)
+    either: Any = update_wrapper(
+        partial(compiled(function, nogil=True, pipeline_class=EntrancePipeline)), function
+    )
     either.unwrapped = jit(**_UNWRAPPED)(function)
     either._numba_type_ = getattr(either.unwrapped, "_numba_type_", None)  # what kernels see
     return cast(Function, either)

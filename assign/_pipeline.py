@@ -17,7 +17,7 @@ from numba.core.targetconfig import ConfigStack
 from assign._shortcuts import Inference, Lowering
 
 
-class KernelCode(JITCodeLibrary):
+class _KernelCode(JITCodeLibrary):
     def add_ir_module(self, module: Any) -> None:
         for function in module.functions:
             # The wrapper for Python only calls the interpreter, yet is often most of the code.
@@ -46,7 +46,27 @@ class KernelCode(JITCodeLibrary):
                 function.linkage = "internal"
 
 
-class _SubkernelCode(KernelCode):
+class EntranceCode(_KernelCode):
+    """Of a function for Python alone, which no other will be linked with."""
+
+    _shared_module: Any
+
+    def _get_module_for_linking(self) -> Any:
+        """Only its names, for this is read whenever the cache is."""
+        if self._shared_module is None:
+            public = (
+                each
+                for each in self._final_module.functions
+                if each.linkage == llvm.Linkage.external
+            )
+            names = [each.name for each in public if not each.is_declaration]
+            self._shared_module = llvm.parse_assembly(
+                "".join(f'define void @"{name}"() {{ ret void }}' for name in names)
+            )
+        return self._shared_module
+
+
+class _SubkernelCode(_KernelCode):
     """Keeps its functions for its callers to link, and emits none itself."""
 
     def _optimize_final_module(self) -> None:
@@ -65,7 +85,7 @@ def _relink(module: Any, linkage: str) -> None:
 
 
 class Pipeline(Compiler):
-    code: ClassVar[Any] = KernelCode
+    code: ClassVar[Any] = _KernelCode
     passes: ClassVar[dict[str, Any]] = {
         "NopythonTypeInference": Inference,
         "NativeLowering": Lowering,
@@ -101,3 +121,7 @@ class Pipeline(Compiler):
             each.passes = [(step, about) for step, about in steps if step]
             each.finalize()
         return pipelines
+
+
+class EntrancePipeline(Pipeline):
+    code = EntranceCode

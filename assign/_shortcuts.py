@@ -25,13 +25,21 @@ class _Remembering:
 
     def __getattr__(self, name: str) -> Any:
         member = getattr(self._context, name)
-        if not name.startswith(("resolve_function", "resolve_static", "resolve_set", "resolve_getattr")):
+        if not name.startswith(
+            ("resolve_function", "resolve_static", "resolve_set", "resolve_getattr")
+        ):
             return member
         return lambda *given, **named: self._recall(member, given, named)
 
     def _recall(self, resolve: Callable[..., Any], given: Any, named: Any) -> Any:
-        parts = [tuple(each.items()) if isinstance(each, dict) else each for each in (*given, named)]
-        key = resolve.__name__, self._counts_references, *(tuple(p) if isinstance(p, list) else p for p in parts)
+        parts = [
+            tuple(each.items()) if isinstance(each, dict) else each for each in (*given, named)
+        ]
+        key = (
+            resolve.__name__,
+            self._counts_references,
+            *(tuple(p) if isinstance(p, list) else p for p in parts),
+        )
         try:
             return _ANSWERS[key]
         except TypeError:  # a slice, which has no hash
@@ -63,7 +71,9 @@ class DirectLower(Lower):
             kind, value = self.typeof(statement.target.name), statement.value
             if (indices := self._integers(kind, index)) and len(indices) == kind.ndim:
                 address = self._address(kind, self.loadvar(statement.target.name), indices)
-                self.context.pack_value(self.builder, kind.dtype, self._cast_var(value, kind.dtype), address)
+                self.context.pack_value(
+                    self.builder, kind.dtype, self._cast_var(value, kind.dtype), address
+                )
                 return
         super().lower_inst(statement)
 
@@ -71,18 +81,32 @@ class DirectLower(Lower):
         if expression.op not in ("getitem", "static_getitem"):
             return super().lower_expr(result, expression)
         kind, builder = self.typeof(expression.value.name), self.builder
-        indices = self._integers(kind, expression.index if expression.op == "getitem" else expression.index_var)
+        indices = self._integers(
+            kind, expression.index if expression.op == "getitem" else expression.index_var
+        )
         if not indices:
             return super().lower_expr(result, expression)
-        array, own = self.loadvar(expression.value.name), self.fndesc.calltypes[expression].return_type
+        array, own = (
+            self.loadvar(expression.value.name),
+            self.fndesc.calltypes[expression].return_type,
+        )
         address = self._address(kind, array, indices)
         if len(indices) == kind.ndim:
-            return self.context.cast(builder, self.context.unpack_value(builder, own, address), own, result)
+            return self.context.cast(
+                builder, self.context.unpack_value(builder, own, address), own, result
+            )
         whole, part = (self.context.data_model_manager[each] for each in (kind, own))
-        fields = {name: whole.get(builder, array, name) for name in ("meminfo", "parent", "itemsize")}
-        shape, strides = (self._unpacked(kind, array, name)[len(indices) :] for name in ("shape", "strides"))
+        fields = {
+            name: whole.get(builder, array, name) for name in ("meminfo", "parent", "itemsize")
+        }
+        shape, strides = (
+            self._unpacked(kind, array, name)[len(indices) :] for name in ("shape", "strides")
+        )
         fields |= {"data": address, "nitems": reduce(builder.mul, shape)}
-        fields |= {"shape": cgutils.pack_array(builder, shape), "strides": cgutils.pack_array(builder, strides)}
+        fields |= {
+            "shape": cgutils.pack_array(builder, shape),
+            "strides": cgutils.pack_array(builder, strides),
+        }
         view = part.get_value_type()(None)
         for name, field in fields.items():
             view = part.set(builder, view, field, name)
@@ -104,7 +128,10 @@ class DirectLower(Lower):
         value = self.loadvar(index.name)
         values = cgutils.unpack_tuple(self.builder, value) if several else [value]
         pairs = zip(values, parts, strict=True)
-        return [(self.context.cast(self.builder, each, part, types.intp), part.signed) for each, part in pairs]
+        return [
+            (self.context.cast(self.builder, each, part, types.intp), part.signed)
+            for each, part in pairs
+        ]
 
     def _address(self, kind: Any, array: Any, indices: list[tuple[Any, bool]]) -> Any:
         builder, shape = self.builder, self._unpacked(kind, array, "shape")
@@ -117,7 +144,9 @@ class DirectLower(Lower):
                     negative = builder.icmp_signed("<", index, index.type(0))
                     index = builder.select(negative, builder.add(index, length), index)
                 offset = builder.add(offset, index) if offset else index
-        return builder.gep(self.context.data_model_manager[kind].get(builder, array, "data"), [offset])
+        return builder.gep(
+            self.context.data_model_manager[kind].get(builder, array, "data"), [offset]
+        )
 
     def _unpacked(self, kind: Any, array: Any, name: str) -> list[Any]:
         place = self.context.data_model_manager[kind].get_field_position(name)

@@ -184,7 +184,7 @@ def complete(packing: Packing, taken: Flags, rank: Floats) -> None:
                 holder[item[cell]] = choice
 
 
-@kernel
+@shared
 def restrict(packing: Packing, kept: Indices) -> tuple[Packing, Indices]:
     """The problem of the tuples `kept`, which ascend, and its items' former numbers."""
     start, item = packing.start, packing.item

@@ -63,7 +63,9 @@ def solve(
     halt = np.zeros(1, np.bool_) if halt is None else halt
     pairs = tuples.shape[1] == 2
     pivots = method == "auto" and len(costs) < (FEW_PAIRS if pairs else 2 * BATCH)
-    rest, taken, history, reduced, price, offset, count = first_pass(tuples, costs, cell_price, gap, halt, pivots)
+    rest, taken, history, reduced, price, offset, count = first_pass(
+        tuples, costs, cell_price, gap, halt, pivots
+    )
     if rest:
         table, clusters, answer = rest
         if pairs:

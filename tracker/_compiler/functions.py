@@ -4,14 +4,13 @@ import inspect
 from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, cast
 
-from llvmlite import binding as llvm
 from numba import types
 from numba.core.compiler_machinery import register_pass
 from numba.core.imputils import lower_constant
 from numba.extending import models, register_model
 
 from assign._compile import Function, compiled, jit
-from assign._pipeline import KernelCode, Pipeline
+from assign._pipeline import EntranceCode, Pipeline
 from assign._shortcuts import DirectLower, Inference, Lowering
 
 _NUMBERS = {"float": types.float64, "int": types.int64, "bool": types.boolean}
@@ -80,30 +79,12 @@ class _Lowering(Lowering):
     lowering_class = _Lower
 
 
-class _Code(KernelCode):
-    """Of a function for Python, which no other will ever be linked with."""
-
-    _shared_module: Any
-
+class _Code(EntranceCode):
     def _optimize_final_module(self) -> None:
         """In one round, as there are no references to prune; and lightly, as loops are short."""
         self._hide_callees()
         passes, builder = self._codegen._module_pass_manager(opt=2, loop_vectorize=False)
         passes.run(self._final_module, builder)
-
-    def _get_module_for_linking(self) -> Any:
-        """Only its names, for this is read whenever the cache is."""
-        if self._shared_module is None:
-            public = (
-                each
-                for each in self._final_module.functions
-                if each.linkage == llvm.Linkage.external
-            )
-            names = [each.name for each in public if not each.is_declaration]
-            self._shared_module = llvm.parse_assembly(
-                "".join(f'define void @"{name}"() {{ ret void }}' for name in names)
-            )
-        return self._shared_module
 
 
 class _Pipeline(Pipeline):

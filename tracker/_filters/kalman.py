@@ -218,12 +218,16 @@ def innovate(
     """
     sensor, origin, lag = batch.sensor[report], batch.origin[report], time - batch.time[report]
     size, column = measured(sensors, sensor), sensors.column[sensor]
-    anchored, distance2 = len(work.anchor) > 0, 0.0
+    anchored, distance2, east, north = len(work.anchor) > 0, 0.0, mean[0], mean[1]
     for done in range(1 + work.tuning.relinearisations):
         if done:
             _shift(size, mean, 1.0, work, work.point)
+            step2 = (work.point[0] - east) ** 2 + (work.point[1] - north) ** 2
+            east, north, range2 = work.point[0], work.point[1], _range2(work.point, origin)
+            if step2 < work.tuning.converged**2 * range2:
+                break
             # Every line passes through the sensor, so the iteration must not be drawn there.
-            if _range2(work.point, origin) < work.tuning.nearest**2 * _range2(mean, origin):
+            if range2 < work.tuning.nearest**2 * _range2(mean, origin):
                 break
         point = work.anchor[report] if anchored else work.point if done else mean
         linearise(sensors, sensor, origin, lag, batch.sigma[report], mean, covariance, point, work)

@@ -102,6 +102,8 @@ class Filtering(NamedTuple):
     Below that, iterating costs time and changes nothing."""
     relinearisations: int = 3
     """Gauss–Newton has converged by then, or never will."""
+    converged: float = 0.01
+    """Of the range. After a shorter step, the bearing is linear to a hundredth of a degree."""
     nearest: float = 0.2
     """The share of its range to which an iteration may draw a state. Every line passes through
     its sensor, so a free iteration is drawn there."""
