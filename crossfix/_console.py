@@ -37,7 +37,7 @@ def announce_compilation() -> None:
     from tracker._engine import is_compiled
 
     if not is_compiled():
-        remark("Compiling the tracker. This takes about a minute, and happens only once.")
+        remark("Compiling the tracker. This takes half a minute, and happens only once.")
 
 
 @contextmanager

@@ -109,7 +109,7 @@ def _survey(table: Table) -> Survey:
 
 def _announce_compilation() -> None:
     if not _engine.is_compiled():
-        print("Compiling the tracker. This takes about a minute, once.", file=sys.stderr)
+        print("Compiling the tracker. This takes half a minute, once.", file=sys.stderr)
 
 
 def _is_path(reports: Any) -> bool:

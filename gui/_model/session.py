@@ -28,7 +28,7 @@ from gui._model.source import Source
 from gui._model.why.selection import Selection
 from tracker import InputError
 
-COMPILING = "Compiling the tracker. This takes about a minute, and happens only once."
+COMPILING = "Compiling the tracker. This takes half a minute, and happens only once."
 _NEWS_PERIOD = 0.15  # seconds; telling the views of every step would slow the tracker down
 
 

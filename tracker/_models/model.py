@@ -127,7 +127,9 @@ class Model:
         # A sector that is carried about has a target in view for only a part of its stay. And as
         # it seldom sees one leave, a short stay would never be disproved.
         turns = 1.0 if sensor.has_place else 360 / max(geometry.sector[1], 36)
-        return periods * sensor.period * turns**2
+        return sensor.period * max(
+            periods * turns**2, tuning.detections / sensor.detection_probability
+        )
 
     def _frame_period(self, sensor: Sensor) -> float:
         if sensor.timing == "snapshot":

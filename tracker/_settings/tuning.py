@@ -184,7 +184,7 @@ class Pruning(NamedTuple):
     """Over the window, to find the reports' prices. The next frame goes on from them."""
     price_tolerance: float = 0.2
     """The largest change of a price at which they have settled."""
-    hopeless: float = 1e-3
+    hopeless: float = 1e-4
     """The probability at those prices below which a hypothesis is kept from the solver."""
     room: int = 20_000
     """Hypotheses in the window, so that a hopeless setup cannot stall a run."""
@@ -312,6 +312,8 @@ class BirthPrior(NamedTuple):
 
     lifetime: float = 100.0
     """Periods that a target is assumed to stay, until endings have been counted."""
+    detections: float = 10.0
+    """And for long enough to be detected so often, where a sensor seldom sees it."""
     feed_lifetime: float = 300.0
     """The same for a free reporter, which may pause for long."""
     events: float = 3.0
@@ -508,6 +510,8 @@ class Pricing(NamedTuple):
     """In place of pruning's, in a crowd."""
     negligible_among_ghosts: float = 1e-3
     """It holds the true tracks among forty targets' ghosts. Twice as much loses some."""
+    hopeless: float = 1e-3
+    """In place of pruning's, among ghosts, whose crossings would swamp the solver."""
     usual_birth: float = 40.0
     """In place of pruning's, as a multiple of those."""
     boldness: float = 0.2
@@ -580,6 +584,7 @@ class Tuning(NamedTuple):
         negligible = pricing.negligible_among_ghosts if ghosts else pricing.negligible
         largest = pruning.room if ghosts else pricing.largest_tree
         usual_birth = pricing.usual_birth * negligible
+        pruning = pruning._replace(hopeless=pricing.hopeless) if ghosts else pruning
         return self._replace(
             pruning=pruning._replace(
                 surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest
