@@ -3,7 +3,7 @@
 Numba optimises every function and makes machine code of it. It then links a copy into each caller,
 and does both again. For a function that only kernels call, the first round is wasted.
 
-These classes override steps of Numba's own. Should a release rename those, it compiles as usual.
+These classes override steps of Numba's own.
 """
 
 import gc

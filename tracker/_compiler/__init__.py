@@ -2,7 +2,7 @@
 
 A frame of ten targets is a tenth of a millisecond of arithmetic, spread over a hundred small
 arrays. Numba would take longer than that to pass them in and out and to count their references,
-and minutes to compile the code that does so. docs/development.md has the rules for a kernel.
+and minutes to compile the code that does so. docs/architecture.md has the rules for a kernel.
 
     functions   how a function is compiled, to be called by others
     memory      where kernels allocate

@@ -32,7 +32,7 @@ class Callee(types.Dispatcher):
 
     def __init__(self, dispatcher: Any) -> None:
         super().__init__(dispatcher)
-        self.kept = dispatcher
+        self.kept = dispatcher  # Numba's own reference is weak
 
     def get_call_type(self, context: Any, given: Any, named: Any) -> Any:
         _, given = self.dispatcher.fold_argument_types(given, named)

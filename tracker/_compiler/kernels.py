@@ -1,7 +1,7 @@
 """Kernels: compiled functions that Python can call too."""
 
 from functools import cache, update_wrapper
-from typing import Any, cast
+from typing import Any, NamedTuple, cast
 
 from numba import types
 
@@ -19,6 +19,17 @@ from tracker._compiler.memory import ARENA
 from tracker._compiler.records import Record, packed, unpacked
 
 
+class _Version(NamedTuple):
+    """A kernel's machine code for arguments of one kind, with all that a call needs at hand."""
+
+    read: Any
+    way_in: int
+    run: Any
+    write: Any
+    way_out: int
+    plans: tuple[Plan, Plan]  # which own those two addresses
+
+
 def kernel(function: Function) -> Function:
     """Compile a function, when it is first called. Python must pass its arguments by position."""
     body: Any = leaf(function)
@@ -27,27 +38,24 @@ def kernel(function: Function) -> Function:
         return packed((body(*unpacked(arguments)),))
 
     entrance = callable_from_python(named_after(function, enter), function, nogil=True)
-    versions: list[tuple[int, Any, int, Any, Any]] = []
-    plans: list[Plan] = []
+    versions: list[_Version] = []
 
     def call(*arguments: object) -> Any:
-        for way_in, run, way_out, read, write in versions:
+        for read, way_in, run, write, way_out, _ in versions:
             if record := read(way_in, id(arguments), ARENA.address):
                 try:
                     return write(way_out, run(record), record)[0]
                 except BaseException:
                     crossing.close(record)
                     raise
-        versions.append(_version(entrance, annotations(function), arguments, plans, len(versions)))
+        versions.append(_version(entrance, annotations(function), arguments))
         return call(*arguments)
 
     vars(call).update(entrance=entrance, _numba_type_=body._numba_type_)
     return cast(Function, update_wrapper(call, function))
 
 
-def _version(
-    entrance: Any, declared: list[Any], arguments: Any, plans: list[Plan], known: int
-) -> Any:
+def _version(entrance: Any, declared: list[Any], arguments: Any) -> _Version:
     kinds = zip(map(kind_of, arguments), declared, strict=True)
     record = Record(tuple, [as_annotated(*each) for each in kinds])
     read, write = _crossings()
@@ -56,8 +64,7 @@ def _version(
     if not (trial := read(way_in.address, id(arguments), ARENA.address)):
         raise TypeError(f"{entrance.__qualname__} cannot take {arguments}")
     crossing.close(trial)
-    plans += way_in, way_out
-    return way_in.address, run, way_out.address, read, write
+    return _Version(read, way_in.address, run, write, way_out.address, (way_in, way_out))
 
 
 @cache

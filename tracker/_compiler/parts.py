@@ -29,7 +29,7 @@ Given = ParamSpec("Given")
 _OWNERS, _AWAKE, _FUNCTION, _ARGUMENTS, _ROWS, _SIZE, _PARTS, _LEFT, _DONE, _FAILED = range(10)
 _BOARD = np.zeros(10, np.int64)
 # Looks at the board, which take about half a millisecond.
-_PATIENCE = 100_000
+_PATIENCE = 250_000
 
 
 class _Decorator(Protocol):
@@ -103,14 +103,14 @@ def _share(board: int, function: int, arguments: int, rows: int, least: int) -> 
     job[_FUNCTION], job[_ARGUMENTS], job[_ROWS], job[_SIZE] = function, arguments, rows, size
     job[_PARTS], job[_DONE], job[_FAILED] = -(-rows // size), 0, 0
     _atomic_set(board + WORD * _LEFT, job[_PARTS])
-    if not _atomic_add(board + WORD * _AWAKE, 0):
+    if not _atomic_get(board + WORD * _AWAKE):
         held = c_api.take_gil()
         c_api.drop(c_api.call_object(c_api.address_of(c_api.WAKE), 0))
         interrupted = c_api.has_error()
         c_api.leave_gil(held)
     else:
         interrupted = 0
-    while _take_a_part(board) or _atomic_add(board + WORD * _DONE, 0) < job[_PARTS]:
+    while _take_a_part(board) or _atomic_get(board + WORD * _DONE) < job[_PARTS]:
         pass
     if interrupted:
         _atomic_add(board + WORD * _OWNERS, -1)
@@ -120,6 +120,10 @@ def _share(board: int, function: int, arguments: int, rows: int, least: int) -> 
 
 @leaf
 def _take_a_part(board: int) -> bool:
+    if (
+        _atomic_get(board + WORD * _LEFT) <= 0
+    ):  # looking does not slow the others, as counting would
+        return False
     left, job = _atomic_add(board + WORD * _LEFT, -1), words(board)
     if left > 0:  # so the job stays as it is, until this part is done
         first = (job[_PARTS] - left) * job[_SIZE]
@@ -141,13 +145,14 @@ def _help() -> None:
     try:
         _serve()
     finally:
-        _BOARD[_AWAKE] = 0
+        _BOARD[_AWAKE] -= 1
 
 
 def _wake() -> None:
-    if cores() > 1:
-        _BOARD[_AWAKE] = 1
-        start(_help, cores() - 1)
+    """A helper for every few parts, as each takes a while to wake."""
+    helpers = min(cores() - 1, 1 + _BOARD[_PARTS] // 4)
+    _BOARD[_AWAKE] += helpers
+    start(_help, helpers)
 
 
 c_api.ADDRESSES[[c_api.BOARD, c_api.WAKE]] = _BOARD.ctypes.data, id(_wake)
@@ -171,6 +176,14 @@ def _atomic(operation: str) -> Any:
 
 
 _atomic_add, _atomic_set = _atomic("add"), _atomic("xchg")
+
+
+@intrinsic
+def _atomic_get(typing_context: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
+        return builder.load_atomic(builder.inttoptr(operands[0], ADDRESS), "acquire", WORD)
+
+    return types.int64(types.int64), generate
 
 
 @intrinsic

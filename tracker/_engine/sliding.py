@@ -18,23 +18,21 @@ from tracker._models.model import Model
 def slide(model: Model, state: State) -> State:
     """Make final what is due: the oldest frame of a full window, and in 2-D the newest too."""
     hypotheses, oldest, reports = state.hypotheses, state.window[0], len(state.price)
+    full, keep = len(state.window) == model.window, hypotheses.tree > 0  # all
     if model.settings.association == "2d":
-        standing = prune_to_confirmed(
-            hypotheses, reports, model.tuning.pricing.final if model.wary else 0.0
-        )
-    else:
-        standing = hypotheses.tree > 0  # all
-    if len(state.window) < model.window:
-        if model.has_ghosts and state.lines_cross:
-            hypotheses = merge(hypotheses, standing, 0, model.tuning.merging)
-        return state._replace(hypotheses=hypotheses.shrunk(standing.nonzero()[0], 0, 0))
-
-    keep, holder = prune_oldest(hypotheses, standing, len(oldest.points))
-    if model.wary:
-        state = _charged(state)
-        keep = standing & originals(state.hypotheses, reports, model.tuning.merging)
+        least = model.tuning.pricing.final if model.wary else 0.0
+        keep = prune_to_confirmed(hypotheses, reports, least)
+    if full:
+        agreeing, holder = prune_oldest(hypotheses, keep, len(oldest.points))
+        if model.wary:
+            state = _charged(state)
+            agreeing = keep & originals(hypotheses, reports, model.tuning.merging)
+        hypotheses, keep = state.hypotheses, agreeing
     if model.has_ghosts and state.lines_cross:
-        hypotheses = merge(state.hypotheses, keep, 1, model.tuning.merging)
+        hypotheses = merge(hypotheses, keep, int(full), model.tuning.merging)
+    if not full:
+        return state._replace(hypotheses=hypotheses.shrunk(keep.nonzero()[0], 0, 0))
+
     sensor = oldest.scan.sensor
     state, counts, true = _retire(
         model, state, state.counts[sensor], oldest, hypotheses, keep, holder

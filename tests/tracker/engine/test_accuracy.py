@@ -5,7 +5,7 @@ import pytest
 
 from sim import Scenario, load_scenario, score, simulate
 from tracker import Setup, Tracker
-from tracker._engine.run import track
+from tracker._engine.run import steps, track
 from tracker._settings.overrides import apply_overrides
 from tracker._settings.tuning import TUNING
 
@@ -198,3 +198,26 @@ def test_overload_prunes_harder_and_says_so():
     cramped = TUNING._replace(pruning=TUNING.pruning._replace(room=0, room_per_report=4))
     scores, outcome, _ = run(scenario, tuning=cramped)
     assert outcome.overloaded_scans > 0 and scores["idf1"] > 0.7
+
+
+def test_a_target_that_is_seldom_detected_is_assumed_to_stay_longer():
+    sensor = {"region": SQUARE, "period": 0.1, "detection_probability": 0.01, "false_alarms": 0.001}
+    slow = {"count": 3, "region": SQUARE, "margin": 1000, "speed": [1, 2], "process_noise": 0.001}
+    told = {"max_speed": 3, "process_noise": 0.001, "new_targets": 0.01}
+    scenario = made([sensor], duration=150, traffic=slow, tracker=told)
+    brief = TUNING._replace(births=TUNING.births._replace(detections=0.0))
+    figures = run(scenario)[0]
+    assert figures["missed"] < run(scenario, tuning=brief)[0]["missed"] - 0.1
+    assert figures["false"] < 0.05
+
+
+def test_pruning_large_frames_harder_saves_work_and_costs_little():
+    scenario = load_scenario("wide100")
+    hasty = TUNING._replace(pruning=TUNING.pruning._replace(large_frame=20))
+    reports = simulate(scenario).reports
+    work = [
+        sum(s.picture.solver.candidates for s in steps(scenario.setup, reports, False, t))
+        for t in (TUNING, hasty)
+    ]
+    assert work[1] < 0.7 * work[0]
+    assert run(scenario, tuning=hasty)[0]["gospa"] < 1.02 * run(scenario)[0]["gospa"]
