@@ -82,18 +82,16 @@ def _in_parts(least: int, job: Any) -> Any:
 @leaf
 def _run(function: int, arguments: int, rows: int, least: int) -> None:
     board = c_api.address_of(c_api.BOARD)
-    if rows < 2 * least:
-        failed = _run_at(function, arguments, 0, rows)
-    else:
-        alone = _atomic_add(board + WORD * _OWNERS, 1) > 0  # another thread has the helpers
-        failed = (
-            _run_at(function, arguments, 0, rows)
-            if alone
-            else _share(board, function, arguments, rows, least)
-        )
+    if rows >= 2 * least:
+        free = _atomic_add(board + WORD * _OWNERS, 1) == 0  # or another thread has the helpers
+        failed = free and _share(board, function, arguments, rows, least)
         _atomic_add(board + WORD * _OWNERS, -1)
-    if failed:
-        raise MemoryError
+        if failed:
+            raise MemoryError("in a part of a shared loop")  # for a kernel can fail in no other way
+        if free:
+            return
+    if rows:
+        _run_at(function, arguments, 0, rows)
 
 
 @inline
@@ -128,7 +126,7 @@ def _take_a_part(board: int) -> bool:
     if left > 0:  # so the job stays as it is, until this part is done
         first = (job[_PARTS] - left) * job[_SIZE]
         last = min(first + job[_SIZE], job[_ROWS])
-        _atomic_add(board + WORD * _FAILED, _run_at(job[_FUNCTION], job[_ARGUMENTS], first, last))
+        _atomic_add(board + WORD * _FAILED, _fails_at(job[_FUNCTION], job[_ARGUMENTS], first, last))
         _atomic_add(board + WORD * _DONE, 1)
     return left > 0
 
@@ -186,20 +184,30 @@ def _atomic_get(typing_context: Any, address: Any) -> Any:
     return types.int64(types.int64), generate
 
 
-@intrinsic
-def _run_at(typing_context: Any, function: Any, arguments: Any, first: Any, last: Any) -> Any:
-    """Returns whether it failed."""
+def _caller(raising: bool) -> Any:
+    """Of a job at an address, for a span. Unless it raises the job's error, it returns if any."""
     kinds = types.int64, types.int64, Record(tuple, ())
 
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        kind = context.call_conv.get_function_type(types.none, kinds)
-        callee = builder.inttoptr(operands[0], kind.as_pointer())
+        convention = context.call_conv
+        callee = builder.inttoptr(
+            operands[0], convention.get_function_type(types.none, kinds).as_pointer()
+        )
         given = *operands[2:], builder.inttoptr(operands[1], ADDRESS)
-        return context.call_conv.call_function(builder, callee, types.none, kinds, given)[
-            0
-        ].is_error
+        status = convention.call_function(builder, callee, types.none, kinds, given)[0]
+        if raising:
+            with builder.if_then(status.is_error, likely=False):
+                convention.return_status_propagate(builder, status)
+        return status.is_error
 
-    return types.boolean(*[types.int64] * 4), generate
+    @intrinsic
+    def call(typing_context: Any, function: Any, arguments: Any, first: Any, last: Any) -> Any:
+        return types.boolean(*[types.int64] * 4), generate
+
+    return call
+
+
+_run_at, _fails_at = _caller(True), _caller(False)
 
 
 @intrinsic

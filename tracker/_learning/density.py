@@ -108,7 +108,7 @@ def _lean(left: int, right: int, odds: float) -> float:
 def _grow(first: int, last: int, points: Floats, uneven_odds: float, out: Density) -> None:
     """The work is counted in points, and a tree is grown by the part that has its first."""
     for which, shift in enumerate(SHIFTS):
-        if first <= which * len(points) < max(last, 1):
+        if first <= which * len(points) < last:
             codes = empty(len(points), np.int64)
             for row in range(len(points)):
                 codes[row] = _code(points[row], out.box, shift)
