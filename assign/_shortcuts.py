@@ -86,10 +86,8 @@ class DirectLower(Lower):
         )
         if not indices:
             return super().lower_expr(result, expression)
-        array, own = (
-            self.loadvar(expression.value.name),
-            self.fndesc.calltypes[expression].return_type,
-        )
+        array = self.loadvar(expression.value.name)
+        own = self.fndesc.calltypes[expression].return_type
         address = self._address(kind, array, indices)
         if len(indices) == kind.ndim:
             return self.context.cast(

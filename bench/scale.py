@@ -1,7 +1,7 @@
 """How the tracker's time and memory grow with the targets, and over a long run.
 
 python bench/scale.py targets      1,000 and 10,000 targets, at one density
-python bench/scale.py huge         twelve scans of 100,000; NUMBA_NUM_THREADS=1 keeps to one core
+python bench/scale.py huge         a minute of 100,000; NUMBA_NUM_THREADS=1 keeps to one core
 python bench/scale.py endurance    100,000 scans through one Tracker
 """
 
@@ -47,13 +47,14 @@ def targets():
 
 
 def huge():
-    scenario = wide(100).model_copy(update={"duration": 22.0})
+    scenario = wide(100)
     reports, seconds = simulate(scenario, seed=0).reports, []
     for step in steps(scenario.setup, reports, explain=False):
         seconds.append(step.seconds)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     print(
-        f"{np.median(seconds):.2f} s a scan in the median, {max(seconds):.2f} s at most,"
+        f"{sum(seconds):.1f} s to track {scenario.duration:g} s;"
+        f" {np.median(seconds):.2f} s a scan in the median, {max(seconds):.2f} s at most,"
         f" peak {peak:.0f} MB; at the end {len(step.picture.tracks):,} tracks,"
         f" at a cost of {step.picture.solver.cost:.6f}"
     )

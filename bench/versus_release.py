@@ -6,7 +6,7 @@ The two take turns, and each is given its best time. A ROW picks the rows whose 
 
     ferry-13, ferry-4, robots    tracking alone, with tuned.toml; FOLDER is as for recordings.py
     update                       one call of Tracker.update, with ten targets
-    bearings ... swarm           tracking alone, on seed 0
+    bearings ... swarm           tracking alone
     10000                        the whole of `crossfix track`, on 10,000 targets
     first-run                    the whole of `crossfix run crossing`, with an empty cache
 """
@@ -73,9 +73,9 @@ def first_run(other: Path | None, out: Path) -> float:
         return crossfix("run", "crossing", "--out", out, other=other, NUMBA_CACHE_DIR=empty)
 
 
-def simulated(scenario: Scenario, how: Callable[..., float], folder: Path) -> Work:
+def simulated(scenario: Scenario, how: Callable[..., float], folder: Path, seed: int) -> Work:
     """Writes only the keys that the scenario gives, so that an older release can read them."""
-    world, setup = simulate(scenario), scenario.setup
+    world, setup = simulate(scenario, seed), scenario.setup
     measured = [sensor.measures(setup.dimensions) for sensor in setup.sensor]
     headings = dict.fromkeys(["time", "sensor", *(name for each in measured for name in each)])
     with (folder / "reports.csv").open("w", encoding="utf-8", newline="") as file:
@@ -89,19 +89,19 @@ def simulated(scenario: Scenario, how: Callable[..., float], folder: Path) -> Wo
     return Work(partial(how, folder / "setup.toml"), world.truth, setup.score.cutoff)
 
 
-def prepare(row: str, recordings: Path, folder: Path) -> Work:
+def prepare(row: str, recordings: Path, folder: Path, seed: int) -> Work:
     if row in RECORDINGS:
         cutoff = tomllib.loads((recordings / "recordings.toml").read_text("utf-8"))[row]["cutoff"]
         truth = read_trajectories(recordings / row / "truth.csv")
         return Work(partial(tracking, recordings / row / "tuned.toml"), truth, cutoff)
     if row == "update":
-        return simulated(Scenario(**TEN_TARGETS), updates, folder)
+        return simulated(Scenario(**TEN_TARGETS), updates, folder, seed)
     if row == "10000":
-        return simulated(wide(10), whole_command, folder)
+        return simulated(wide(10), whole_command, folder, seed)
     if row == "first-run":
         scenario = load_scenario("crossing")
         return Work(first_run, simulate(scenario).truth, scenario.score.cutoff)
-    return simulated(load_scenario(row), tracking, folder)
+    return simulated(load_scenario(row), tracking, folder, seed)
 
 
 def compare(work: Work, other: Path, tries: int, out: Path) -> str:
@@ -126,6 +126,7 @@ def main() -> None:
     parser.add_argument("--python", type=Path, required=True, help="with the other one installed")
     parser.add_argument("--recordings", type=Path, metavar="FOLDER")
     parser.add_argument("--tries", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=0, help="of the simulated rows")
     arguments = parser.parse_intermixed_args()
     known = [*(RECORDINGS if arguments.recordings else ()), "update", *SCENARIOS]
     known += ["10000", "first-run"]
@@ -140,7 +141,7 @@ def main() -> None:
         print(f"{'':10} {'other, s':>10} {'this, s':>10} {'as fast':>8}", end=" ")
         print(f"{'other, GOSPA':>12} {'this':>10} {'change':>8}")
         for row in rows:
-            work = prepare(row, arguments.recordings, folder)
+            work = prepare(row, arguments.recordings, folder, arguments.seed)
             figures = compare(work, arguments.python, arguments.tries, folder / "out")
             print(f"{row:10} {figures}", flush=True)
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, leaf, lesser, shared, subkernel
+from assign._compile import leaf, lesser, shared, subkernel
 from assign._multi._basis import install, reset
 from assign._multi._packing import (
     LOWER,

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from assign._compile import kernel, leaf, shared, subkernel
+from assign._compile import leaf, shared, subkernel
 from assign._types import Flags, Floats, Indices
 
 # Unsigned, so that the hot loops need not test for an index that counts from the end.

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import kernel, shared
+from assign._compile import shared
 from assign._multi._branching import DIVE, branch_among
 from assign._multi._packing import (
     NONE,

@@ -6,21 +6,11 @@ import numpy as np
 
 from assign._multi._solve import Method, solve
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.marginals import (
-    NOBODY,
-    decided,
-    probabilities,
-)
+from tracker._association.marginals import NOBODY, decided, probabilities
 from tracker._association.prices import priced_probabilities
 from tracker._association.pruning import best_of, merits, room_for
 from tracker._association.scoring import Branches
-from tracker._compiler import (
-    empty,
-    inline,
-    kernel,
-    take,
-    zeros,
-)
+from tracker._compiler import empty, inline, kernel, take, zeros
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.groups import Groups
 from tracker._data.picture import SolverReport

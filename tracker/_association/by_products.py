@@ -10,14 +10,7 @@ import numpy as np
 
 from tracker._association.gating import Gatekeeper, Pairings
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import (
-    copy,
-    empty,
-    full,
-    inline,
-    take,
-    zeros,
-)
+from tracker._compiler import copy, empty, full, inline, take, zeros
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.quantities import BEARING, RANGE
@@ -102,11 +95,9 @@ def _echoes(
 
     `depth` is the volume of what the radar measures besides.
     """
-    origin, noise, bearings = (
-        sensors.origin[scan.sensor],
-        sensors.variance[scan.sensor],
-        empty(len(out)),
-    )
+    origin = sensors.origin[scan.sensor]
+    noise = sensors.variance[scan.sensor]
+    bearings = empty(len(out))
     for report in range(len(out)):
         bearings[report] = corrected(sensors, scan.batch, report, 1) % math.tau
     order, width = argsort(bearings), min(4 * math.sqrt(noise[1]), 1.0)

@@ -6,13 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._association.grid import Grid, binned, cell_range, in_box, spans
-from tracker._compiler import (
-    empty,
-    in_parts,
-    inline,
-    kernel,
-    zeros,
-)
+from tracker._compiler import empty, in_parts, inline, kernel, zeros
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch, Scan
 from tracker._data.quantities import BEARING, CIRCULAR, MOST_QUANTITIES, RANGE

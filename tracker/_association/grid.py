@@ -7,12 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    full,
-    inline,
-    zeros,
-)
+from tracker._compiler import empty, full, inline, zeros
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.quantities import CIRCULAR

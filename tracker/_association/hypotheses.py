@@ -7,11 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._association.traits import TRAITS
-from tracker._compiler import (
-    in_parts,
-    kernel,
-    take,
-)
+from tracker._compiler import in_parts, kernel, take
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._filters.imm import Mixtures, mix, move
 from tracker._models.motion import Motion, Transitions, set_transitions

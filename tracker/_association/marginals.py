@@ -11,14 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    full,
-    in_parts,
-    inline,
-    leaf,
-    zeros,
-)
+from tracker._compiler import empty, full, in_parts, inline, leaf, zeros
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.groups import Groups
 

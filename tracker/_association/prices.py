@@ -137,10 +137,8 @@ def _reprice(odds: _Odds, held: Indices, factor: Floats) -> None:
     total, tree = 0.0, -1
     for row in range(len(held)):
         odds.weight[row] *= factor[held[row]]
-        total, tree = (
-            (total if odds.follows[row] > 0 else 0.0) + odds.weight[row],
-            odds.trees.of[row],
-        )
+        total = (total if odds.follows[row] > 0 else 0.0) + odds.weight[row]
+        tree = odds.trees.of[row]
         odds.share[unsigned(tree)] = total
     for own in range(tree + 1):
         odds.share[own] = 1 / (odds.share[own] + odds.vacancy[own] + 1e-300)

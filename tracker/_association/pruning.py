@@ -3,11 +3,7 @@
 import numpy as np
 
 from tracker._association.marginals import AssignmentProblem
-from tracker._compiler import (
-    empty,
-    in_parts,
-    inline,
-)
+from tracker._compiler import empty, in_parts, inline
 from tracker._data.arrays import Bools, Floats
 from tracker._settings.tuning import Pruning
 

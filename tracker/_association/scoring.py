@@ -18,12 +18,7 @@ import numpy as np
 from tracker._association.gating import Pairings
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import Attributes, likeness
-from tracker._compiler import (
-    empty,
-    in_parts,
-    inline,
-    zeros,
-)
+from tracker._compiler import empty, in_parts, inline, zeros
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.batch import Batch
 from tracker._models.detection import silence, visibility
@@ -133,11 +128,9 @@ def _list(
     newest = old.reports.shape[1]
     for row in range(first, last):
         to = start[row]
-        out.reports[to, newest], out.score[to], out.existence[to] = (
-            -1,
-            misses.score[row],
-            misses.existence[row],
-        )
+        out.reports[to, newest] = -1
+        out.score[to] = misses.score[row]
+        out.existence[to] = misses.existence[row]
         for pair in range(pairings.begin[row], pairings.end[row]):
             to += 1
             out.reports[to, newest] = first_report + pairings.report[pair]

@@ -13,14 +13,7 @@ import numpy as np
 from tracker._association.gating import Pairings
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import FIT, SUPPORT, Attributes, absorb, likeness
-from tracker._compiler import (
-    copy,
-    empty,
-    full,
-    inline,
-    take,
-    zeros,
-)
+from tracker._compiler import copy, empty, full, inline, take, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.groups import Groups
@@ -85,10 +78,8 @@ def hear(
     out = Testimony(
         full(count, -1), zeros(count), full(count, -1), zeros(count, np.bool_), full(count, -1)
     )
-    claims, holder = (
-        _claims(hypotheses, rows, confirmed, pairings, clutter, hearing),
-        full(len(clutter), -1),
-    )
+    claims = _claims(hypotheses, rows, confirmed, pairings, clutter, hearing)
+    holder = full(len(clutter), -1)
     for claim, tree in enumerate(claims.tree):
         line = claims.line[claim]
         if holder[line] >= 0:

@@ -72,10 +72,8 @@ class Plan:
         self._steps.append(step)
         if isinstance(kind, types.Array):
             flags = c_api.C_CONTIGUOUS * (kind.layout == "C") + c_api.WRITEABLE * (not frozen)
-            step[_KIND], step[_CLASS:_NEXT] = (
-                _ARRAY,
-                (self._id(as_dtype(kind.dtype)), kind.ndim, flags),
-            )
+            step[_KIND] = _ARRAY
+            step[_CLASS:_NEXT] = (self._id(as_dtype(kind.dtype)), kind.ndim, flags)
         elif isinstance(kind, types.BaseTuple | Record):
             cls, parts = getattr(kind, "cls", tuple), list(_parts(kind, place))
             is_tuple = issubclass(cls, tuple)

@@ -91,10 +91,8 @@ def emit_array(context: Any, builder: Any, kind: Any, shape: Sequence[Any]) -> A
         sizes.insert(0, builder.mul(sizes[0], length))
     found = emit_call(context, builder, allocate, [types.int64], sizes[:1])
     data, owner = cgutils.unpack_tuple(builder, found)
-    data, owner = (
-        builder.inttoptr(data, item.as_pointer()),
-        builder.inttoptr(owner, cgutils.voidptr_t),
-    )
+    data = builder.inttoptr(data, item.as_pointer())
+    owner = builder.inttoptr(owner, cgutils.voidptr_t)
     return populate_array(array, data, shape, sizes[1:], sizes[-1], None, owner)
 
 

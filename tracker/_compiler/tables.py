@@ -140,5 +140,5 @@ class _Operations(Protocol):
 
 
 _TYPED = cast(_Operations, SimpleNamespace(take=_take, copy=_copy, concatenate=_concatenate))
-# As NumPy's along the first axis, but that no row is counted from the end.
+# As NumPy's along the first axis, except that no row is counted from the end.
 take, copy, concatenate = _TYPED.take, _TYPED.copy, _TYPED.concatenate

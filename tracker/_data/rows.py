@@ -65,10 +65,8 @@ def _merge(
             swaps = first[other] < first[one]
             if first[other] == first[one]:
                 swaps = _precedes(rest[order[other]], rest[order[one]])
-            keys[to], merged[to] = (
-                min(first[one], first[other]),
-                order[left + swaps * (right - left)],
-            )
+            keys[to] = min(first[one], first[other])
+            merged[to] = order[left + swaps * (right - left)]
             left, right, to = left + 1 - swaps, right + swaps, to + 1
         source = left if left < middle else right
         for last in range(to, end):

@@ -3,14 +3,7 @@
 import math
 
 from tracker._association.scoring import Recent
-from tracker._compiler import (
-    concatenate,
-    copy,
-    full,
-    inline,
-    kernel,
-    zeros,
-)
+from tracker._compiler import concatenate, copy, full, inline, kernel, zeros
 from tracker._data.arrays import Floats
 from tracker._data.batch import Scan
 from tracker._engine.state import BUSY, HEARD, LONGEST_PAUSE, LOOKED, WORKED, State, WindowFrame
@@ -64,11 +57,9 @@ def _attend(
     working = _watch(watch[sensor], sensors, scan, scans)
     sensors, moved = _placed(sensors, scan, origin, watch)
 
-    points, intensity, widened = (
-        measured_points(model, scan, sensors),
-        counts.clutter.intensity,
-        moved,
-    )
+    points = measured_points(model, scan, sensors)
+    intensity = counts.clutter.intensity
+    widened = moved
     box = measured_box(model, sensors, sensor, points)
     if len(points) and not intensity.covers(box):
         clutter = counts.clutter._replace(intensity=intensity.covering(box))

@@ -5,12 +5,7 @@ import numpy as np
 from tracker._association.assignment import near_the_best
 from tracker._association.gating import gate_size
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import (
-    copy,
-    empty,
-    kernel,
-    take,
-)
+from tracker._compiler import copy, empty, kernel, take
 from tracker._data.arrays import Ints
 from tracker._data.picture import Candidates, Explanation, Gates, Revisions
 from tracker._data.quantities import CIRCULAR
@@ -106,8 +101,6 @@ def _gates(model: Model, state: State, predicted: Hypotheses, rows: Ints, sensor
                 spreads[row, i, j] = innovation_covariance(work, max(i, j), min(i, j)) / (
                     scale[i] * scale[j]
                 )
-    places, gate = (
-        copy(means[:, : model.dimensions]),
-        gate_size(sensors, sensor, model.tuning.gating),
-    )
+    places = copy(means[:, : model.dimensions])
+    gate = gate_size(sensors, sensor, model.tuning.gating)
     return Gates(take(predicted.tree, rows), places, centres, spreads, gate)

@@ -5,17 +5,12 @@ import math
 import numpy as np
 
 from tracker._association.traits import HEIGHT, START_X
-from tracker._compiler import (
-    copy,
-    empty,
-    inline,
-    kernel,
-    take,
-)
+from tracker._compiler import copy, empty, inline, kernel, take
 from tracker._data.arrays import Ints
 from tracker._data.quantities import BEARING, RANGE
 from tracker._data.rows import nonzero
-from tracker._engine.extension import Extension, Surroundings
+from tracker._engine.branching import Surroundings
+from tracker._engine.extension import Extension
 from tracker._engine.realisation import Growth
 from tracker._engine.state import State, WindowFrame
 from tracker._filters.smoother import Trails
@@ -56,10 +51,8 @@ def _count(
         fresh += taken[row] >= 0
     if len(around.sources) and len(around.clutter):
         heirs = estimates.trees.find(take(growth.predicted.tree, around.sources))
-        ranged, score = (
-            state.sensors.column[growth.scan.sensor, RANGE] >= 0,
-            take(state.hypotheses.score, estimates.winner),
-        )
+        ranged = state.sensors.column[growth.scan.sensor, RANGE] >= 0
+        score = take(state.hypotheses.score, estimates.winner)
         counts = counts.casting(
             around.cast,
             around.clutter,
@@ -95,11 +88,9 @@ def _count_births(model: Model, state: State) -> BirthModel:
 
 def _learn_sizes(extension: Extension, state: State, counts: SensorCounts) -> SensorCounts:
     """A sensor's counts, with how the boxes of the sure tracks have changed."""
-    growth, sources, estimates = (
-        extension.growth,
-        extension.surroundings.sources,
-        state.roster.estimates,
-    )
+    growth = extension.growth
+    sources = extension.surroundings.sources
+    estimates = state.roster.estimates
     heirs = estimates.trees.find(growth.predicted.tree[sources])
     own = np.append(state.hypotheses.reports[estimates.winner, -1], -1)[heirs] - growth.first_report
     changes = (
@@ -154,17 +145,13 @@ def _trails_in(model: Model, state: State, column: WindowFrame, frame: int, hear
 @inline
 def trails(model: Model, state: State, column: WindowFrame, reports: Ints, heard: Ints) -> Trails:
     """Of some winners, and the reports that they hold in one frame: negative for none."""
-    holding, estimates, dims = (
-        empty(len(reports), np.bool_),
-        state.roster.estimates,
-        model.dimensions,
-    )
+    holding = empty(len(reports), np.bool_)
+    estimates = state.roster.estimates
+    dims = model.dimensions
     for which, report in enumerate(reports):
         holding[which] = report >= 0
-    batch, rows = (
-        column.scan.batch.take(take(reports, nonzero(holding))),
-        take(heard, nonzero(holding)),
-    )
+    batch = column.scan.batch.take(take(reports, nonzero(holding)))
+    rows = take(heard, nonzero(holding))
     guess, sigma = empty((len(rows), dims)), empty(len(rows))
     for to, row in enumerate(rows):
         for axis in range(dims):

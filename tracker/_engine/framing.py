@@ -41,11 +41,9 @@ def frames(
     Frames that would end later than `until` are still open, and end there for now.
     """
     scans = _scans(model, reports) if isinstance(reports, Batch) else _scans_by_span(model, reports)
-    return (
-        _with_silences(model, scans, idle, after, until)
-        if model.timed
-        else _of_snapshots(scans, until)
-    )
+    if model.timed:
+        return _with_silences(model, scans, idle, after, until)
+    return _of_snapshots(scans, until)
 
 
 def _of_snapshots(scans: Iterator[Framed], until: float) -> Iterator[Framed]:
@@ -162,19 +160,16 @@ def _scans(model: Model, batch: Batch) -> Iterator[Framed]:
 @kernel
 def _framed(batch: Batch, ends: Floats, order: Ints, fresh: Bools, first: int, last: int) -> Framed:
     rows = take(order[first:last], nonzero(fresh[first:last]))
-    real, origin, heading = (
-        empty(len(rows), np.bool_),
-        full(batch.origin.shape[1], math.nan),
-        math.nan,
-    )
+    real = empty(len(rows), np.bool_)
+    origin = full(batch.origin.shape[1], math.nan)
+    heading = math.nan
     for place, row in enumerate(rows):
         real[place] = not math.isnan(batch.values[row, 0])
         origin = origin if math.isnan(batch.origin[row, 0]) else batch.origin[row]
         heading = heading if math.isnan(batch.heading[row]) else batch.heading[row]
     reports = batch.take(take(rows, nonzero(real)))
-    return Framed(
-        Scan(ends[rows[0]], batch.sensor[rows[0]], reports, copy(origin), heading), rows, False
-    )
+    scan = Scan(ends[rows[0]], batch.sensor[rows[0]], reports, copy(origin), heading)
+    return Framed(scan, rows, False)
 
 
 @kernel

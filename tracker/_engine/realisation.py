@@ -21,13 +21,7 @@ from tracker._association.traits import (
     Attributes,
     absorb,
 )
-from tracker._compiler import (
-    empty,
-    in_parts,
-    inline,
-    kernel,
-    take,
-)
+from tracker._compiler import empty, in_parts, inline, kernel, take
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Scan
 from tracker._filters.imm import copy_state

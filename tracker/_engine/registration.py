@@ -29,11 +29,9 @@ def register_sensors(model: Model, state: State, scan: Scan) -> State:
     # After 1, 2, 4, 8... rounds: soon at first, and then at next to no cost.
     if part or rounds.bit_count() != 1:
         return state
-    window, tuning, parameters = (
-        state.scans,
-        model.tuning.registration,
-        state.calibration.parameters,
-    )
+    window = state.scans
+    tuning = model.tuning.registration
+    parameters = state.calibration.parameters
     suspects = model.unknown_offsets.sum(axis=1) > 0
     suspects &= state.lines_cross | ~model.gives_lines
     if rounds > tuning.rounds:

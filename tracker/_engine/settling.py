@@ -5,15 +5,7 @@ import math
 import numpy as np
 
 from tracker._association.traits import FIT, LEASH
-from tracker._compiler import (
-    copy,
-    empty,
-    full,
-    inline,
-    leaf,
-    take,
-    zeros,
-)
+from tracker._compiler import copy, empty, full, inline, leaf, take, zeros
 from tracker._data.arrays import Bools, Ints
 from tracker._data.rows import nonzero
 from tracker._engine.state import State, WindowFrame
@@ -30,15 +22,11 @@ def learn_from_oldest(
 ) -> tuple[State, SensorCounts, Bools]:
     """Also returns which reports were targets': those of the winners that stand out."""
     hypotheses, true = state.hypotheses, zeros(len(column.points) + 1, np.bool_)
-    sure, patient = (
-        zeros(len(hypotheses.score), np.bool_),
-        state.sensors.timing[column.scan.sensor] == FREE,
-    )
+    sure = zeros(len(hypotheses.score), np.bool_)
+    patient = state.sensors.timing[column.scan.sensor] == FREE
     for row in nonzero(hypotheses.leading):
-        sure[row], traits = (
-            hypotheses.score[row] > model.tuning.births.beyond_doubt,
-            hypotheses.traits[row],
-        )
+        sure[row] = hypotheses.score[row] > model.tuning.births.beyond_doubt
+        traits = hypotheses.traits[row]
         # A feed's targets may be silent for long.
         strong = patient or traits[FIT] > model.tuning.clutter.standing_out
         true[hypotheses.reports[row, 0]] |= strong and (

@@ -1,16 +1,13 @@
 """Sliding the window on: its oldest frame's decisions become final."""
 
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import (
-    copy,
-    kernel,
-)
+from tracker._compiler import copy, kernel
 from tracker._data.arrays import Bools, Ints
 from tracker._data.rows import nonzero
 from tracker._engine.settling import learn_from_oldest
 from tracker._engine.state import State, WindowFrame
 from tracker._learning.counts import SensorCounts
-from tracker._management.merging import merge, originals
+from tracker._management.merging import all_but_clones, merge
 from tracker._management.n_scan import prune_oldest, prune_to_confirmed
 from tracker._models.model import Model
 
@@ -26,7 +23,7 @@ def slide(model: Model, state: State) -> State:
         agreeing, holder = prune_oldest(hypotheses, keep, len(oldest.points))
         if model.wary:
             state = _charged(state)
-            agreeing = keep & originals(hypotheses, reports, model.tuning.merging)
+            agreeing = keep & all_but_clones(hypotheses, reports, model.tuning.merging)
         hypotheses, keep = state.hypotheses, agreeing
     if model.has_ghosts and state.lines_cross:
         hypotheses = merge(hypotheses, keep, int(full), model.tuning.merging)

@@ -3,9 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from tracker._compiler import (
-    kernel,
-)
+from tracker._compiler import kernel
 from tracker._data.arrays import Floats
 from tracker._data.batch import Scan
 from tracker._data.picture import Assignments, Picture, Tracks
@@ -90,9 +88,5 @@ def _confirm(
     ledger, roster, assignments = confirm(
         model, state.hypotheses, state.ledger, estimates, state.sensors, state.time, elapsed, tuning
     )
-    return (
-        state._replace(ledger=ledger, roster=roster),
-        roster.tracks(True),
-        roster.tracks(False),
-        assignments,
-    )
+    state = state._replace(ledger=ledger, roster=roster)
+    return state, roster.tracks(True), roster.tracks(False), assignments

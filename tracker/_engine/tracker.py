@@ -137,10 +137,8 @@ class Tracker:
             raise InputError(f"there is no sensor {sensor!r}; the setup has {known}")
         model, index = self._model, self._index[sensor]
         columns = model.geometries[index].columns
-        when, values = (
-            _finite(time, "time", MAX_TIME),
-            _finite(measurements, f"{sensor!r}'s measurements"),
-        )
+        when = _finite(time, "time", MAX_TIME)
+        values = _finite(measurements, f"{sensor!r}'s measurements")
         if when.ndim:
             raise InputError(f"time must be one number, not an array of shape {when.shape}")
         if values.size == 0 or (values.ndim == 1 and len(columns) == 1):

@@ -8,14 +8,7 @@ from tracker._association.gating import Gatekeeper, gate_size
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.testimony import Hearing, Testimony, hear, leaders
 from tracker._association.traits import Attributes, odds_of
-from tracker._compiler import (
-    copy,
-    empty,
-    inline,
-    kernel,
-    take,
-    zeros,
-)
+from tracker._compiler import copy, empty, inline, kernel, take, zeros
 from tracker._data.arrays import Bools, Ints
 from tracker._data.groups import Groups
 from tracker._data.picture import Assignments, Picture, SolverReport, Tracks
@@ -41,10 +34,8 @@ def testify(
 ) -> tuple[State, Picture]:
     """The state and the picture after a frame that `state` has attended to."""
     scan, counts = column.scan, state.counts[column.scan.sensor]
-    attributes, gain = (
-        counts.attributes.worth(scan.batch, state.hypotheses),
-        model.witness_gains[scan.sensor],
-    )
+    attributes = counts.attributes.worth(scan.batch, state.hypotheses)
+    gain = model.witness_gains[scan.sensor]
     state, predicted, heard = _hear(
         model, state, counts, column, attributes, gain, elapsed, explained
     )
@@ -118,10 +109,8 @@ def _hear(
     for tree, row in enumerate(rows):
         taken[tree] = testimony.line[tree] if testimony.steered[tree] else -1
         owners[taken[tree]] = old.track[row]
-    roster, assignments = (
-        _carried_on(model, state, new),
-        Assignments(scan.batch.number, owners[:-1]),
-    )
+    roster = _carried_on(model, state, new)
+    assignments = Assignments(scan.batch.number, owners[:-1])
     heard = _Heard(
         trees, rows, testimony, taken, roster.tracks(True), roster.tracks(False), assignments
     )

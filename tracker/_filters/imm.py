@@ -2,19 +2,10 @@
 
 from typing import NamedTuple
 
-from tracker._compiler import (
-    empty,
-    inline,
-    leaf,
-)
+from tracker._compiler import empty, inline, leaf
 from tracker._compiler.vectors import dimensions, load, store, times
 from tracker._data.arrays import Floats, Ints
-from tracker._models.motion import (
-    Motion,
-    Transitions,
-    add_process_noise,
-    can_stop,
-)
+from tracker._models.motion import Motion, Transitions, add_process_noise, can_stop
 
 
 class Mixtures(NamedTuple):
@@ -98,10 +89,8 @@ def _pool(states: Mixtures, row: int, weights: Floats, mean: Floats, covariance:
             centre = centre + weights[mode] * scale * (load(states.mean[mode, row]) - first)
     store(mean, centre)
     for mode in range(len(weights)):
-        share, own = (
-            (weights[mode] if mode else weights[0] + 1e-300) * scale,
-            states.mean[mode, row],
-        )
+        share = (weights[mode] if mode else weights[0] + 1e-300) * scale
+        own = states.mean[mode, row]
         for i in range(2 * dimensions(mean) if share else 0):
             part = load(states.covariance[mode, row, i]) + (own[i] - mean[i]) * (load(own) - centre)
             store(covariance[i], load(covariance[i]) + share * part if mode else share * part)

@@ -10,13 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    inline,
-    kernel,
-    leaf,
-    zeros,
-)
+from tracker._compiler import empty, inline, kernel, leaf, zeros
 from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch

@@ -7,12 +7,7 @@ less lag × velocity, so that all the reports of a frame update states of one ti
 import math
 from typing import NamedTuple
 
-from tracker._compiler import (
-    empty,
-    inline,
-    leaf,
-    zeros,
-)
+from tracker._compiler import empty, inline, leaf, zeros
 from tracker._compiler.vectors import dimensions, load, store, times
 from tracker._data.arrays import Floats
 from tracker._data.batch import Batch

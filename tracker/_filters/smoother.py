@@ -8,13 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    inline,
-    kernel,
-    take,
-    zeros,
-)
+from tracker._compiler import empty, inline, kernel, take, zeros
 from tracker._compiler.vectors import load, store, times
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
@@ -102,11 +96,9 @@ def _smooth(tracks: Ints, out: Filtered) -> None:
     for row in range(len(tracks) - 1, 0, -1):
         if tracks[row] != tracks[row - 1]:
             continue
-        shift, predicted, gain = (
-            out.predicted_mean[row],
-            out.predicted_covariance[row],
-            out.cross[row],
-        )
+        shift = out.predicted_mean[row]
+        predicted = out.predicted_covariance[row]
+        gain = out.cross[row]
         change = out.cross[0]  # no row comes before the first, so this is free
         for i in range(size):
             store(change[i], load(out.covariance[row, i]) - load(predicted[i]))
@@ -189,10 +181,8 @@ def _follow(
         empty(squares),
         zeros(squares),
     )
-    states, step = (
-        Mixtures.blank(2, len(motion.share), 2 * dims),
-        Transitions.blank(motion, 2 * dims),
-    )
+    states = Mixtures.blank(2, len(motion.share), 2 * dims)
+    step = Transitions.blank(motion, 2 * dims)
     work = workspace(dims, motion.process_noise[0], follower.tuning)._replace(anchor=anchor)
     _filter(trails, follower, left_out, states, step, work, out)
     return out

@@ -10,9 +10,7 @@ import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.traits import NAME, TRUST, Attributes
-from tracker._compiler import (
-    inline,
-)
+from tracker._compiler import inline
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.groups import find

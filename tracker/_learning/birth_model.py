@@ -7,12 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    inline,
-    take,
-    zeros,
-)
+from tracker._compiler import empty, inline, take, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Index
 from tracker._data.rows import nonzero
@@ -75,10 +70,8 @@ class BirthModel(NamedTuple):
         for row in range(count):
             ids[row] = roster.name(row)
             place = counted.row(ids[row])
-            new[row], now[place] = (
-                sure[row] and place < 0,
-                max(now[place], estimates.existence[row]),
-            )
+            new[row] = sure[row] and place < 0
+            now[place] = max(now[place], estimates.existence[row])
             present[row] = sure[row] or place >= 0
         born, arrivals, departures = nonzero(new), self.arrivals, self.departures
         if seconds:

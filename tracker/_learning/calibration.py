@@ -12,10 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    inline,
-)
+from tracker._compiler import empty, inline
 from tracker._data.arrays import Floats, Ints
 from tracker._data.groups import find
 from tracker._data.rows import nonzero

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
-from tracker._compiler import (
-    kernel,
-)
+from tracker._compiler import kernel
 from tracker._data.arrays import Floats
 from tracker._learning.intensity import Rate, SpatialIntensity
 from tracker._settings.tuning import ClutterPrior, Tuning
@@ -36,10 +34,8 @@ class Clutter(NamedTuple):
     @kernel
     def at(self, points: Floats) -> Floats:
         """False alarms a scan, per unit of what the sensor measures."""
-        density, uniform = (
-            self.intensity.density.at(points),
-            self.alarms.rate / self.intensity.volume,
-        )
+        density = self.intensity.density.at(points)
+        uniform = self.alarms.rate / self.intensity.volume
         for row in range(len(density)):
             density[row] *= uniform
         return density

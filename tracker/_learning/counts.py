@@ -7,10 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._association.by_products import ByProducts
-from tracker._compiler import (
-    inline,
-    zeros,
-)
+from tracker._compiler import inline, zeros
 from tracker._data.arrays import Floats, Ints
 from tracker._data.quantities import BEARING
 from tracker._learning.attributes import AttributeModel

@@ -10,13 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    empty,
-    full,
-    in_parts,
-    inline,
-    kernel,
-)
+from tracker._compiler import empty, full, in_parts, inline, kernel
 from tracker._data.arrays import Floats, Ints
 from tracker._settings.tuning import DensityPrior
 

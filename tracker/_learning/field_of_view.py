@@ -11,10 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    copy,
-    inline,
-)
+from tracker._compiler import copy, inline
 from tracker._data.arrays import Bools, Floats
 from tracker._data.rows import nonzero
 from tracker._settings.tuning import Viewing

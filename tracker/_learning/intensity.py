@@ -7,12 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    concatenate,
-    copy,
-    kernel,
-    leaf,
-)
+from tracker._compiler import concatenate, copy, kernel, leaf
 from tracker._data.arrays import Floats
 from tracker._learning.density import Density
 from tracker._models.extent import volume

@@ -11,15 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    concatenate,
-    copy,
-    full,
-    inline,
-    kernel,
-    leaf,
-    zeros,
-)
+from tracker._compiler import concatenate, copy, full, inline, kernel, leaf, zeros
 from tracker._data.arrays import Floats, Ints
 from tracker._models.sensors import SPELLS
 from tracker._settings.tuning import MissPrior

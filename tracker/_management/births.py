@@ -6,11 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tracker._association.scoring import Recent, undetected_targets
-from tracker._compiler import (
-    empty,
-    in_parts,
-    inline,
-)
+from tracker._compiler import empty, in_parts, inline
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._filters.initiation import Initiations, first_state
@@ -55,10 +51,8 @@ def birth_hypotheses(
             whole, other = 1e-300, row
             while other < len(reports) and reports[other] == report:
                 whole, other = whole + ratio[other] * max(favour[other], 1.0), other + 1
-        odds, lift = (
-            ratio[row] * favour[row],
-            max(tuning.usual_birth / whole, 1.0) / min(favour[row], 1.0),
-        )
+        odds = ratio[row] * favour[row]
+        lift = max(tuning.usual_birth / whole, 1.0) / min(favour[row], 1.0)
         if odds * lift > tuning.negligible:
             start[count], ratio[count], grace[count] = row, math.log(odds), math.log(lift)
             count += 1

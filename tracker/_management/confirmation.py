@@ -16,14 +16,7 @@ from tracker._association.traits import (
     TRUST,
     UNDER_WAY,
 )
-from tracker._compiler import (
-    copy,
-    empty,
-    full,
-    inline,
-    leaf,
-    take,
-)
+from tracker._compiler import copy, empty, full, inline, leaf, take
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Index
 from tracker._data.picture import Assignments, Tracks
@@ -152,11 +145,9 @@ def _judge(
     """
     estimates = roster.estimates
     for to, row in enumerate(estimates.winner):
-        traits, mean, covariance = (
-            hypotheses.traits[row],
-            estimates.mean[to],
-            estimates.covariance[to],
-        )
+        traits = hypotheses.traits[row]
+        mean = estimates.mean[to]
+        covariance = estimates.covariance[to]
         roster.identities[to] = traits[NAME] * (traits[TRUST] > tuning.trusted)
         roster.real[to] = _is_real(hypotheses, roster, to, sensors, time, tuning)
 

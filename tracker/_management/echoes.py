@@ -9,12 +9,7 @@ import math
 import numpy as np
 
 from tracker._association.by_products import around
-from tracker._compiler import (
-    empty,
-    inline,
-    take,
-    zeros,
-)
+from tracker._compiler import empty, inline, take, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.quantities import RANGE
 from tracker._data.rows import argsort
@@ -35,10 +30,8 @@ def echoing(
         if sensors.column[sensor, RANGE] >= 0 and len(suspects):
             for row, mean in enumerate(estimates.mean):
                 east, north = mean[0] - origin[0], mean[1] - origin[1]
-                distance[row], bearing[row] = (
-                    math.hypot(east, north),
-                    math.atan2(east, north) % math.tau,
-                )
+                distance[row] = math.hypot(east, north)
+                bearing[row] = math.atan2(east, north) % math.tau
             order = take(sources, argsort(take(bearing, sources)))
             _match(estimates, distance, bearing, suspects, order, tuning, found)
     return found

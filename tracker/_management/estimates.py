@@ -5,15 +5,7 @@ from typing import NamedTuple
 
 from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import (
-    empty,
-    in_parts,
-    inline,
-    kernel,
-    leaf,
-    take,
-    zeros,
-)
+from tracker._compiler import empty, in_parts, inline, kernel, leaf, take, zeros
 from tracker._compiler.vectors import dimensions, load, store
 from tracker._data.arrays import Floats, Ints
 from tracker._data.groups import Index
@@ -123,11 +115,9 @@ def _add(
     out: Estimates,
     to: int,
 ) -> None:
-    probability, existence, dims = (
-        hypotheses.probability[row],
-        hypotheses.existence[row],
-        dimensions(mean),
-    )
+    probability = hypotheses.probability[row]
+    existence = hypotheses.existence[row]
+    dims = dimensions(mean)
     collapse(hypotheses.states, row, mean, covariance)
     gap, distance2 = load(mean) - load(sums.best[to]), 0.0
     store(mean, gap)
@@ -149,12 +139,10 @@ def _finish(
     first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
 ) -> None:
     for to in range(first, last):
-        mean, covariance, share, variance = (
-            out.mean[to],
-            out.covariance[to],
-            1 / sums.weight[to],
-            0.0,
-        )
+        mean = out.mean[to]
+        covariance = out.covariance[to]
+        share = 1 / sums.weight[to]
+        variance = 0.0
         centre = share * load(mean)
         store(mean, centre)
         for i in range(len(mean)):

@@ -6,16 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    concatenate,
-    copy,
-    empty,
-    full,
-    inline,
-    kernel,
-    take,
-    zeros,
-)
+from tracker._compiler import concatenate, copy, empty, full, inline, kernel, take, zeros
 from tracker._data.arrays import Bools, Indices, Ints
 from tracker._data.groups import Groups, Index, find
 from tracker._data.picture import Assignments
@@ -124,14 +115,10 @@ class Ledger(NamedTuple):
     def retire(self, trees: Ints, alive: Ints) -> Ledger:
         """Drop the oldest frame, whose reports have gone to these trees, or to none for 0."""
         count, earlier = len(trees), len(self.waiting_trees)
-        reports, trees = (
-            concatenate(self.waiting_reports, self.number[:count]),
-            concatenate(self.waiting_trees, trees),
-        )
-        living, waits = (
-            Index.of(take(alive, Groups.find(alive).start[:-1])),
-            empty(len(trees), np.bool_),
-        )
+        reports = concatenate(self.waiting_reports, self.number[:count])
+        trees = concatenate(self.waiting_trees, trees)
+        living = Index.of(take(alive, Groups.find(alive).start[:-1]))
+        waits = empty(len(trees), np.bool_)
         for place, tree in enumerate(trees):
             nameless = place < earlier or (tree > 0 and self.holder[place - earlier] == 0)
             waits[place] = nameless and living.row(tree) >= 0

@@ -5,12 +5,7 @@ import numpy as np
 from tracker._association.assignment import majority
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.marginals import NOBODY, decided
-from tracker._compiler import (
-    copy,
-    full,
-    inline,
-    kernel,
-)
+from tracker._compiler import copy, full, inline, kernel
 from tracker._data.arrays import Bools, Ints
 from tracker._data.groups import Groups, find
 from tracker._data.rows import nonzero
@@ -38,11 +33,9 @@ def merge(hypotheses: Hypotheses, keep: Bools, final: int, tuning: Merging) -> H
 
 @inline
 def _alike(hypotheses: Hypotheses, one: int, other: int, final: int, tuning: Merging) -> bool:
-    reports, mean, covariance = (
-        hypotheses.reports,
-        hypotheses.states.mean,
-        hypotheses.states.covariance,
-    )
+    reports = hypotheses.reports
+    mean = hypotheses.states.mean
+    covariance = hypotheses.states.covariance
     for frame in range(final, reports.shape[1]):
         if reports[one, frame] != reports[other, frame]:
             return False
@@ -76,8 +69,8 @@ def _merge(hypotheses: Hypotheses, first: Ints, keep: Bools, final: int, tuning:
 
 
 @kernel
-def originals(hypotheses: Hypotheses, reports: int, tuning: Merging) -> Bools:
-    """All the hypotheses but those of losing trees that have come to follow a winner's target."""
+def all_but_clones(hypotheses: Hypotheses, reports: int, tuning: Merging) -> Bools:
+    """A clone is a hypothesis of a losing tree that has come to follow a winner's target."""
     trees, kept = Groups.find(hypotheses.tree), full(len(hypotheses.tree), True)
     problem = decided(
         trees, hypotheses.reports, hypotheses.score, reports, nonzero(hypotheses.leading)
@@ -87,9 +80,7 @@ def originals(hypotheses: Hypotheses, reports: int, tuning: Merging) -> Bools:
             continue
         leader, count, shared = majority(own, problem.owner, NOBODY), 0, 0
         for report in own:
-            count, shared = (
-                count + (report >= 0),
-                shared + (problem.owner[report] == leader != NOBODY),
-            )
+            count = count + (report >= 0)
+            shared = shared + (problem.owner[report] == leader != NOBODY)
         kept[row] = shared < max(tuning.shared * count, tuning.grown * len(own))
     return kept

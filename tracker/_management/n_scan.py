@@ -3,14 +3,7 @@
 import numpy as np
 
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import (
-    copy,
-    empty,
-    full,
-    inline,
-    kernel,
-    zeros,
-)
+from tracker._compiler import copy, empty, full, inline, kernel, zeros
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.groups import Groups, find
 from tracker._data.rows import argsort, nonzero

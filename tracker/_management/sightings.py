@@ -6,13 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import (
-    concatenate,
-    copy,
-    empty,
-    take,
-    zeros,
-)
+from tracker._compiler import concatenate, copy, empty, take, zeros
 from tracker._data.arrays import Floats, Ints
 from tracker._data.groups import Index, find
 from tracker._data.rows import nonzero

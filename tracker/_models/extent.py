@@ -80,10 +80,8 @@ def world_box(model: Model, sensors: Sensors, sensor: int, measured: Floats) -> 
     """A box around all that a sensor sees."""
     if sensors.column[sensor, X] >= 0:
         return measured[: model.dimensions]
-    box, far = (
-        copy(sensors.coverage[sensor, : model.dimensions]),
-        reach(model, sensors, sensor, measured),
-    )
+    box = copy(sensors.coverage[sensor, : model.dimensions])
+    far = reach(model, sensors, sensor, measured)
     for axis in range(len(box)):
         for side, sign in enumerate((-1.0, 1.0)):
             rise = min(sign * sensors.coverage[sensor, ELEVATION, side], 1.6)

@@ -11,12 +11,7 @@ from tracker._compiler import empty, full, kernel, take, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.identities import identity_codes
-from tracker._data.quantities import (
-    BEARING,
-    MOST_QUANTITIES,
-    RANGE,
-    RANGE_RATE,
-)
+from tracker._data.quantities import BEARING, MOST_QUANTITIES, RANGE, RANGE_RATE
 from tracker._data.tables import Reports
 from tracker._models.geometry import SensorGeometry
 from tracker._models.motion import motion_model
@@ -85,8 +80,8 @@ class Model:
         self.gives_lines = np.array([sensor.kind == "bearing" for sensor in setup.sensor])
         rates = longest_period / self.frame_periods
         self.placing_frames = max(round(float(rates @ ~self.gives_lines)), 1)
-        self.has_radar = any(sensor.kind == "radar" for sensor in setup.sensor)
-        self.may_have_witnesses = self.has_radar and bool(self.gives_lines.any())
+        has_radar = any(sensor.kind == "radar" for sensor in setup.sensor)
+        self.may_have_witnesses = has_radar and bool(self.gives_lines.any())
         self.window = self._window()
         self.unknown_offsets = self._unknown_offsets()
         """(sensors, m): the offsets that are to be estimated."""

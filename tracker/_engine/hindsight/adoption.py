@@ -2,13 +2,7 @@
 
 import numpy as np
 
-from tracker._compiler import (
-    copy,
-    empty,
-    full,
-    inline,
-    kernel,
-)
+from tracker._compiler import copy, empty, full, inline, kernel
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.columns import joined
@@ -63,14 +57,10 @@ def _accepted(
     identity = record.batch.identity[reports]
     good = (odds > 0) & ((identity == 0) | (names[tracks] == 0) | (identity == names[tracks]))
 
-    sensors, best = (
-        record.learned.sensors,
-        good.nonzero()[0][np.argsort(-odds[good], kind="stable")],
-    )
-    closest, start = (
-        np.take(CLOSEST, sensors.timing) * sensors.period,
-        Groups.find(paths.track).start,
-    )
+    sensors = record.learned.sensors
+    best = good.nonzero()[0][np.argsort(-odds[good], kind="stable")]
+    closest = np.take(CLOSEST, sensors.timing) * sensors.period
+    start = Groups.find(paths.track).start
     pieces = paths.track[start[:-1]].searchsorted(tracks[best])
     return _granted(
         record.batch, closest, owners, paths.report, start, reports[best], tracks[best], pieces
@@ -167,10 +157,8 @@ class _Placed:
     def offers(self, paths: Paths, owners: Ints) -> list[tuple[Ints, Ints, Floats]]:
         """Reports, the tracks near them, and ln of the odds that each is that track's."""
         record, sensor, pace, tree = self._record, self._sensor, self._pace, self._tree
-        dims, reach = (
-            record.learned.model.dimensions,
-            10 * pace * record.learned.sensors.period[sensor],
-        )
+        dims = record.learned.model.dimensions
+        reach = 10 * pace * record.learned.sensors.period[sensor]
         ends, free = paths.ends, np.append(owners[self._born.report] == 0, False)
 
         def part(state: Ints) -> tuple[Ints, Ints, Floats]:

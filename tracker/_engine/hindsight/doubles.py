@@ -7,9 +7,7 @@ are, have shared out the reports of one.
 import numpy as np
 
 from assign._threads import cores
-from tracker._compiler import (
-    kernel,
-)
+from tracker._compiler import kernel
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._engine.hindsight.adoption import CLOSEST, beside_gaps

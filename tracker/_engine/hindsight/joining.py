@@ -9,10 +9,7 @@ import math
 import numpy as np
 
 import assign
-from tracker._compiler import (
-    kernel,
-    zeros,
-)
+from tracker._compiler import kernel, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._engine.hindsight.paths import Paths, Record
 from tracker._engine.learned import Learned
@@ -97,10 +94,8 @@ def _log_odds(learned: Learned, end: Paths, start: Paths) -> Floats:
     # ln p(start | end), as the target went on steadily, or roughly, or stood
     at, rate, stories = np.arange(dims), np.arange(dims, 2 * dims), []
     for mode in (STEADY, ROUGH, STILL):
-        moving, noise = (
-            motion.moving[mode],
-            motion.noise[mode] * np.array(motion.process_noise[:dims]),
-        )
+        moving = motion.moving[mode]
+        noise = motion.noise[mode] * np.array(motion.process_noise[:dims])
         transition = np.zeros((len(gap), 2 * dims, 2 * dims))
         transition[:, at, at], transition[:, rate, rate] = 1.0, moving
         transition[:, at, rate] = moving * gap[:, None]
