@@ -44,7 +44,7 @@ def _cut(arena: int, size: int) -> int:
 
 
 @inline
-def _own_arena() -> int:
+def own_arena() -> int:
     return c_api.get_local(address_of(c_api.LOCAL_KEY))
 
 
@@ -59,16 +59,18 @@ def open_call(arena: int, size: int) -> int:
 
 @inline
 def close_call(call: int) -> None:
-    arena = words(_own_arena())
+    arena = words(own_arena())
     arena[_TOP], earlier = call - _ALIGNMENT, words(call - _ALIGNMENT)[0]
     if c_api.list_size(arena[_LARGE]) > earlier:
+        held = c_api.take_gil()
         c_api.set_slice(arena[_LARGE], earlier, 1 << 62, 0)
+        c_api.leave_gil(held)
 
 
 @leaf
 def allocate(size: int) -> tuple[int, int]:
     """The address of so many bytes, and the array that owns them, or 0."""
-    arena = _own_arena()
+    arena = own_arena()
     if 0 <= size <= _SMALL and words(arena)[_TOP] + size < words(arena)[_END]:
         return _cut(arena, size), 0
     words(arena)[_SHAPE], kind, shape = size, address_of(c_api.BYTE), arena + _SHAPE * WORD

@@ -21,6 +21,7 @@ from tracker._compiler.functions import (
     named_after,
 )
 from tracker._compiler.kernels import kernel
+from tracker._compiler.memory import close_call, open_call, own_arena
 from tracker._compiler.records import ADDRESS, Record, emit_record, unpacked
 
 Given = ParamSpec("Given")
@@ -41,7 +42,8 @@ class _Decorator(Protocol):
 def in_parts(least: int) -> _Decorator:
     """Have kernels call `job(first, last, ...)` as `job(rows, ...)`, for spans that cover the rows.
 
-    A span has at `least` so many, which should take some tens of microseconds.
+    A span has at `least` so many, which should take some tens of microseconds. What a job
+    allocates does not outlast its span.
     """
     return partial(_in_parts, least)
 
@@ -126,7 +128,9 @@ def _take_a_part(board: int) -> bool:
     if left > 0:  # so the job stays as it is, until this part is done
         first = (job[_PARTS] - left) * job[_SIZE]
         last = min(first + job[_SIZE], job[_ROWS])
+        call = open_call(own_arena(), 0)  # a busy helper may not return to Python for long
         _atomic_add(board + WORD * _FAILED, _fails_at(job[_FUNCTION], job[_ARGUMENTS], first, last))
+        close_call(call)
         _atomic_add(board + WORD * _DONE, 1)
     return left > 0
 
