@@ -1,9 +1,12 @@
 """Tables that are named tuples of columns."""
 
 from collections.abc import Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
+
+from tracker._data.arrays import Bools, Ints
 
 Table = TypeVar("Table", bound=tuple)
 
@@ -13,3 +16,11 @@ def joined(parts: Sequence[Table]) -> Table:
     if len(parts) == 1:
         return parts[0]
     return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def picked(column: NDArray[Any], rows: Ints | Bools) -> NDArray[Any]:
+    """As `column[rows]`, which is several times slower where a row holds more than one number."""
+    is_indices = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
+    return (
+        np.take(column, rows, axis=0) if is_indices and column.flags.c_contiguous else column[rows]
+    )

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tracker._data.arrays import Bools, Floats, Ints
+from tracker._data.columns import picked
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +41,7 @@ class Reports:
 
     def take(self, rows: Ints | Bools) -> Reports:
         columns = vars(self).items()
-        return Reports(**{name: column[rows] for name, column in columns if column is not None})
+        return Reports(**{name: picked(each, rows) for name, each in columns if each is not None})
 
     @staticmethod
     def join(parts: Sequence[Reports]) -> Reports:
@@ -72,7 +73,9 @@ class Trajectories:
 
     def take(self, rows: Ints | Bools) -> Trajectories:
         columns = vars(self).items()
-        return Trajectories(**{name: each[rows] for name, each in columns if each is not None})
+        return Trajectories(
+            **{name: picked(each, rows) for name, each in columns if each is not None}
+        )
 
     @staticmethod
     def join(parts: Sequence[Trajectories]) -> Trajectories:

@@ -1,8 +1,7 @@
 """Keeping from each step what a run's files need."""
 
-import operator
 from array import array
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple, Protocol
@@ -16,7 +15,6 @@ from tracker._data.identities import identity_codes
 from tracker._data.outcome import Outcome
 from tracker._data.picture import Picture
 from tracker._data.tables import Reports, Trajectories
-from tracker._data.threads import side_by_side
 from tracker._engine.framing import originals
 from tracker._engine.hindsight.history import history
 from tracker._engine.hindsight.mending import mend, names_by_id
@@ -61,7 +59,7 @@ class Recorder:
         self._blocks: list[tuple[Floats | Ints, ...]] = []
         self._times = array("d")
         self._seconds, self._gaps = _Tally(), _Tally()
-        self._overloaded = self._issued = self._gathered = 0
+        self._overloaded = self._issued = self._gathered = self._framed = 0
         self._bias: dict[str, float] = {}
         self._learned = Learned.of(self._model, State.at_start(self._model))
 
@@ -73,6 +71,7 @@ class Recorder:
             self._place_lines(picture)
         if step.output:
             self._keep_tracks(picture)
+        self._framed += len(picture.frame.reports)
         self._seconds.add(step.seconds)
         self._gaps.add(picture.solver.cost - picture.solver.lower_bound)
         self._overloaded += picture.solver.overloaded
@@ -81,8 +80,7 @@ class Recorder:
     def finish(self) -> Outcome:
         if self._sink is not None:
             self._sink.add_tracks(self._take_tracks())
-        jobs: list[Callable[[], Any]] = [self._repeats, self._record]
-        (repeats, record), learned = side_by_side(operator.call, jobs), self._learned
+        repeats, record, learned = self._repeats(), self._record(), self._learned
         real = ~np.isnan(self._reports.values[:, 0])
         owners, joined = mend(record, self._owners, repeats.left_out(real), self._issued)
         remarks = learned.warnings()
@@ -140,7 +138,8 @@ class Recorder:
 
     def _repeats(self) -> "_Repeats":
         model, reports = self._model, self._reports
-        original = originals(model, reports)
+        all_framed = self._framed == np.count_nonzero(~np.isnan(reports.values[:, 0]))
+        original = np.arange(len(reports)) if all_framed else originals(model, reports)
         if model.timed:
             original = copied(model, model.batch(reports), self._owners)[original]
         repeats = (original != np.arange(len(original))).nonzero()[0]

@@ -28,7 +28,9 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
         state = _correct_clutter(model, state, scan)
     tuning = model.tuning.births
     rounds, part = divmod(state.frames + 1, state.frames_a_round(model))
-    if part or rounds > tuning.warm_rounds or not 0 < state.frames == len(state.window):
+    large = len(scan.batch.time) > model.tuning.pruning.large_frame
+    last = tuning.warm_rounds_if_large if large else tuning.warm_rounds
+    if part or rounds > last or not 0 < state.frames == len(state.window):
         return state
     extension = Extension(model, state, scan)
     trial, association, _, _ = extension.associate(roughly=True)

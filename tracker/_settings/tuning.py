@@ -334,6 +334,8 @@ class BirthPrior(NamedTuple):
     """Targets found so early were there all along, and are no births."""
     warm_rounds: int = 3
     """The first scans are associated again after each of so many, as tracks take three to show."""
+    warm_rounds_if_large: int = 2
+    """Of frames so large that two tell how many targets there are. A third gains nothing."""
     warm_targets: float = 3.0
     """The assumed number of targets at the start weighs as much as so many found."""
 

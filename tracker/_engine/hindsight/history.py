@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from tracker._data.arrays import Floats, Ints
+from tracker._data.columns import picked
 from tracker._data.groups import Groups
 from tracker._data.tables import Trajectories
 from tracker._data.threads import a_few_at_once
@@ -21,7 +22,7 @@ def history(record: Record, owners: Ints, times: Floats) -> Iterator[Trajectorie
     for paths in by_groups(record, owners, times):
         rows = paths.asked.nonzero()[0]
         rows = rows[np.argsort(paths.time[rows], kind="stable")]
-        mean, covariance = paths.mean[rows], paths.covariance[rows, :dims, :dims]
+        mean, covariance = picked(paths.mean, rows), paths.covariance[rows, :dims, :dims]
         states = mean[:, :dims], mean[:, dims:], covariance
         yield Trajectories(paths.time[rows], paths.track[rows], *states, np.ones(len(rows)))
 
@@ -31,7 +32,9 @@ def by_groups(record: Record, owners: Ints, times: Floats) -> Iterator[Paths]:
 
     def group(rows: Ints) -> Paths:
         own = record._replace(
-            batch=record.batch.take(rows), place=record.place[rows], sigma=record.sigma[rows]
+            batch=record.batch.take(rows),
+            place=picked(record.place, rows),
+            sigma=record.sigma[rows],
         )
         paths = smoothed(own, owners[rows], times)
         return paths._replace(report=np.append(rows, -1)[paths.report])

@@ -9,6 +9,7 @@ import numpy as np
 
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
+from tracker._data.columns import picked
 from tracker._data.groups import Groups
 from tracker._data.quantities import BEARING
 from tracker._data.threads import side_by_side
@@ -70,7 +71,7 @@ class Paths(NamedTuple):
     covariance: Floats
 
     def take(self, rows: np.ndarray) -> Paths:
-        return Paths._make(column[rows] for column in self)
+        return Paths._make(picked(column, rows) for column in self)
 
     def renamed(self, ids: dict[int, int]) -> Paths:
         """With other ids for some tracks, which may so become one."""
