@@ -104,7 +104,9 @@ def smoothed(record: Record, owners: Ints, times: Floats | None = None) -> Paths
     start = Groups.find(trails.track).start
     cuts = np.unique(start[np.searchsorted(start, [*range(0, count, CHUNK), count])])
     speeds = np.full(model.dimensions, (model.settings.max_speed / 2) ** 2)
-    follower = Follower(learned.sensors, learned.motion, speeds, model.tuning.filtering)
+    # Nothing is fitted here, so modes may fall dormant as soon as in a live track.
+    tuning = model.tuning.filtering._replace(dormant_on_trails=model.tuning.filtering.dormant)
+    follower = Follower(learned.sensors, learned.motion, speeds, tuning)
 
     def smooth_chunk(span: tuple[int, int]) -> None:
         first, last = span
