@@ -31,7 +31,7 @@ def blank_answer(table: Table, clusters: Clusters, cell_price: Floats) -> Answer
         for s in range(tuples.shape[1]):
             item = unsigned(offset[s] + tuples[k, s])
             price[item] = max(price[item], cell_price[k, s])
-    for i in range(len(price)):
+    for i in range(len(price) if len(cell_price) else 0):
         price[i] = min(price[i], ceiling) if clusters.place[i] >= 0 else 0.0
     count = len(clusters.first) - 1
     taken, bounds = np.zeros(len(costs), np.bool_), np.zeros((count + 1, 2))

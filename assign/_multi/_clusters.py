@@ -9,9 +9,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from assign._compile import leaf, shared, subkernel
-from assign._multi._packing import NONE, Packing, counting, nones, signed
-from assign._types import Flags, Floats, Indices
+from assign._compile import leaf, shared, subkernel, unsigned
+from assign._multi._packing import NONE, Packing, nones, signed
+from assign._types import Floats, Indices
+
+Items = NDArray[np.int32]  # most of a large table's time goes in fetching these
 
 
 class Table(NamedTuple):
@@ -27,7 +29,7 @@ class Clusters(NamedTuple):
 
     first: Indices
     item: Indices
-    place: Indices  # of each item of the table, or NONE if it is dropped
+    place: Items  # of each item of the table, or NONE if it is dropped
     family: Indices  # the item at place p leads the rows row[family[p]:family[p + 1]]
     row: Indices
     loose: Indices  # rows that gain and take no item
@@ -47,7 +49,7 @@ def number_items(tuples: NDArray[np.int32], costs: Floats) -> Table:
 
 
 @leaf
-def find_root(parent: Indices, node: int) -> int:
+def find_root(parent: Indices | Items, node: int) -> int:
     while parent[node] != node:
         parent[node] = parent[parent[node]]
         node = parent[node]
@@ -55,58 +57,52 @@ def find_root(parent: Indices, node: int) -> int:
 
 
 @subkernel
-def _link(table: Table) -> tuple[Indices, Indices, Flags]:
-    """Each row's leader, a forest that joins rival families, and the items that matter."""
+def _link(table: Table) -> tuple[Indices, Items]:
+    """Each row's leader, and a forest that joins rival families, with 0 for a dropped item."""
     tuples, costs, offset = table
     leader = nones(len(costs))
-    owner = nones(offset[-1])  # the last family that used the item
-    parent = counting(offset[-1])
-    contested = np.zeros(offset[-1], np.bool_)
+    owner = np.zeros(offset[-1], np.int32)  # the last family that used the item
+    parent = np.zeros(offset[-1], np.int32)
     for k in range(len(costs)):
-        if costs[k] >= 0:
+        s = 0
+        while s < tuples.shape[1] and tuples[k, s] < 0:
+            s += 1
+        if costs[k] >= 0 or s == tuples.shape[1]:
             continue
-        lead = NONE
+        lead = leader[k] = offset[s] + tuples[k, s]
+        parent[lead] = parent[lead] or lead
         for s in range(tuples.shape[1]):
-            if tuples[k, s] < 0:
-                continue
-            i = offset[s] + tuples[k, s]
-            if lead == NONE:
-                lead, contested[i] = i, True
-            if owner[i] != lead:
-                if owner[i] != NONE:
-                    contested[i] = True
-                    parent[find_root(parent, lead)] = find_root(parent, owner[i])
-                owner[i] = lead
-        leader[k] = lead
-    for i in range(len(owner)):
-        if owner[i] != NONE:
-            parent[find_root(parent, i)] = find_root(parent, owner[i])
-    return leader, parent, contested
+            i = unsigned(offset[s] + tuples[k, s])
+            last, owner[i] = signed(owner[i]), lead
+            # In one test, as whether a cell is empty cannot be predicted.
+            if (tuples[k, s] >= 0) & (last != lead) & (last != 0):
+                parent[i] = parent[i] or last
+                parent[find_root(parent, lead)] = find_root(parent, last)
+    return leader, parent
 
 
 @subkernel
 def split(table: Table) -> Clusters:
-    leader, parent, contested = _link(table)
-    label = nones(len(parent))
-    first = np.zeros(len(parent) + 2, np.int64)
-    count = 0
+    leader, parent = _link(table)
+    place, kept, total = np.empty(len(parent), np.int32), np.empty(len(parent), np.int32), 0
     for i in range(len(parent)):
-        if contested[i]:
-            root = find_root(parent, i)
-            if label[root] == NONE:
-                label[root] = count
-                count += 1
-            label[i] = label[root]
-            first[label[i] + 2] += 1
+        place[i], kept[total] = NONE, i
+        total += parent[i] > 0
+    label, first, count = np.empty(total, np.int64), np.zeros(total + 2, np.int64), 0
+    for k in range(total):
+        root = find_root(parent, signed(kept[k]))
+        if place[root] == NONE:  # for now it holds the cluster
+            place[root] = count
+            count += 1
+        label[k] = place[root]
+        first[label[k] + 2] += 1
     for c in range(count):
         first[c + 2] += first[c + 1]
 
-    item, place = np.empty(first[count + 1], np.int64), nones(len(parent))
-    for i in range(len(parent)):
-        if contested[i]:
-            place[i] = first[label[i] + 1]
-            item[place[i]] = i
-            first[label[i] + 1] += 1
+    item = np.empty(total, np.int64)
+    for k in range(total):
+        place[kept[k]], item[first[label[k] + 1]] = first[label[k] + 1], kept[k]
+        first[label[k] + 1] += 1
 
     family = np.zeros(len(item) + 2, np.int64)
     loose, loose_count = np.empty(len(leader), np.int64), 0

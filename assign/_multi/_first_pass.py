@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from assign._compile import kernel, leaf, shared, unsigned
+from assign._compile import kernel, shared
 from assign._multi._answer import (
     CLOSED,
     PRICED,
@@ -18,6 +18,7 @@ from assign._multi._answer import (
 )
 from assign._multi._branching import round_off
 from assign._multi._clusters import Clusters, Table, lay_out, number_items, split
+from assign._multi._favourites import take_favourites
 from assign._multi._history import History, new_history, next_cluster, note
 from assign._multi._packing import (
     LOWER,
@@ -37,42 +38,6 @@ from assign._types import Flags, Floats, Indices
 
 SIMPLEX_ITEMS = 1500  # beyond this the inverse outgrows the cache, and relaxation is quicker
 LEAST_WORK, CELL_WORK, ITEM_WORK = 3_000_000, 100, 300  # the last is per entry of the inverse
-
-
-@leaf
-def _cheapest(costs: Floats, clusters: Clusters, place: int) -> int:
-    """The best row of a family that is not empty."""
-    choice = clusters.row[clusters.family[place]]
-    for at in range(clusters.family[place], clusters.family[place + 1]):
-        row = clusters.row[unsigned(at)]
-        choice = row if costs[unsigned(row)] < costs[unsigned(choice)] else choice
-    return choice
-
-
-@leaf
-def _take_favourites(
-    table: Table, clusters: Clusters, cluster: int, answer: Answer, used: Flags
-) -> None:
-    """Close the cluster if its families' best tuples do not clash. Only leaders then pay."""
-    (tuples, costs, offset), family = table, clusters.family
-    places = range(clusters.first[cluster], clusters.first[cluster + 1])
-    for place in places:
-        if family[place] < family[place + 1]:
-            row = _cheapest(costs, clusters, place)
-            for s in range(tuples.shape[1]):
-                if tuples[row, s] >= 0:
-                    if used[offset[s] + tuples[row, s]]:
-                        return
-                    used[offset[s] + tuples[row, s]] = True
-    total = 0.0
-    for place in places:
-        answer.price[clusters.item[place]] = 0.0
-        if family[place] < family[place + 1]:
-            row = _cheapest(costs, clusters, place)
-            answer.taken[row], answer.price[clusters.item[place]] = True, -costs[row]
-            total += costs[row]
-    answer.bounds[cluster, LOWER] = answer.bounds[cluster, UPPER] = total
-    answer.stage[cluster] = CLOSED
 
 
 @shared
@@ -105,6 +70,7 @@ def pivot_clusters(
     """Price the clusters begin:end. Returns how their bounds changed in each iteration."""
     history = new_history()
     effort = Effort(np.zeros(1, np.int64), halt)
+    take_favourites(table, clusters, begin, end, answer, history)
     for cluster in range(begin, end):
         items = clusters.first[cluster + 1] - clusters.first[cluster]
         if answer.stage[cluster] != UNTOUCHED or items > SIMPLEX_ITEMS:
@@ -132,7 +98,7 @@ def first_pass(
     halt: Flags,
     pivots: bool,
 ) -> tuple[Open | None, Flags, Floats, Floats, Floats, Indices, int]:
-    """Split a table, close the clusters without a clash, and if `pivots` price the others.
+    """Split a table, and if `pivots` price its clusters.
 
     Returns all that is needed to go on, unless every cluster is closed. Then which rows are taken,
     the history, the reduced costs if it is final, the prices and their offsets, and the number of
@@ -141,17 +107,12 @@ def first_pass(
     table = number_items(tuples, costs)
     clusters = split(table)
     answer, count = blank_answer(table, clusters, cell_price), len(clusters.first) - 1
-    used = np.zeros(len(answer.price), np.bool_)
     settled = answer.bounds[count, UPPER]
-    for cluster in range(count):
-        _take_favourites(table, clusters, cluster, answer, used)
-        settled += answer.bounds[cluster, UPPER]
     change = pivot_clusters(table, clusters, signed(0), count * pivots, gap, halt, answer)
 
-    history, lower, upper = np.zeros((max(len(change), signed(1)), 2)), settled, settled
+    history, lower, upper = np.zeros((len(change), 2)), settled, settled
     for step in range(len(history)):
-        if step < len(change):
-            lower, upper = lower + change[step, LOWER], upper + change[step, UPPER]
+        lower, upper = lower + change[step, LOWER], upper + change[step, UPPER]
         history[step, LOWER], history[step, UPPER] = lower, upper
     closed, lower, upper = True, 0.0, 0.0
     for cluster in range(count + 1):

@@ -5,6 +5,7 @@ import numpy as np
 from assign._compile import kernel
 from assign._multi._answer import UNTOUCHED, Answer, new_incumbent, prices_of, store
 from assign._multi._clusters import Clusters, Table, lay_out
+from assign._multi._favourites import take_favourites
 from assign._multi._history import new_history, next_cluster, note
 from assign._multi._packing import LOWER, UPPER, Effort
 from assign._multi._relaxation import relax, step_work
@@ -20,6 +21,7 @@ def relax_clusters(
     """Solve the clusters begin:end. Returns how their bounds changed in each iteration."""
     history = new_history()
     effort = Effort(np.zeros(1, np.int64), halt)
+    take_favourites(table, clusters, begin, end, answer, history)
     for cluster in range(begin, end):
         if answer.stage[cluster] != UNTOUCHED:
             continue

@@ -17,7 +17,7 @@ from assign._multi._lagrangian import relax_clusters
 from assign._multi._packing import NONE
 from assign._multi._pairs import match
 from assign._multi._search import Search
-from assign._threads import cores, run_all
+from assign._threads import cores, run_all, share_rows
 from assign._types import Flags, Floats, Indices
 
 Method = Literal["auto", "lagrangian"]
@@ -77,10 +77,21 @@ def solve(
                 change = _in_batches(pivot_clusters, table, clusters, answer, gap, halt)
                 history = history[-1] + change
             history = _search(table, clusters, answer, history, gap, halt, work, known)
-        history[-1], reduced = answer.bounds.sum(axis=0), reduced_costs(table, answer.price)
+        history[-1], reduced = answer.bounds.sum(axis=0), _reduced(table, answer.price)
         taken, price = answer.taken, answer.price
     lower, cost = history[-1].tolist()
     return Solution(taken.nonzero()[0], cost, lower, reduced, count, history, price, offset)
+
+
+def _reduced(table: Table, price: Floats) -> Floats:
+    reduced = np.empty(len(table.costs))
+
+    def fill(begin: int, end: int) -> None:
+        part = Table(table.tuples[begin:end], table.costs[begin:end], table.offset)
+        reduced[begin:end] = reduced_costs(part, price)
+
+    share_rows(fill, *table.tuples.shape)
+    return reduced
 
 
 def _solve_pairs(table: Table, answer: Answer) -> Floats:

@@ -6,26 +6,34 @@ import numpy as np
 
 from assign._multi._solve import Method, solve
 from tracker._association.hypotheses import Hypotheses
-from tracker._association.marginals import NOBODY, decided, probabilities
+from tracker._association.marginals import NOBODY, AssignmentProblem, decided, probabilities
 from tracker._association.prices import priced_probabilities
 from tracker._association.pruning import best_of, merits, room_for
 from tracker._association.scoring import Branches
-from tracker._compiler import empty, inline, kernel, take, zeros
+from tracker._compiler import (
+    empty,
+    full,
+    in_parts,
+    inline,
+    kernel,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Indices, Ints
 from tracker._data.groups import Groups
 from tracker._data.picture import SolverReport
-from tracker._data.rows import nonzero
+from tracker._data.rows import above, nonzero
 from tracker._settings.tuning import Pruning
 
 _NONE = np.empty(0)
 
 
 class Association(NamedTuple):
-    """What the solver made of each hypothesis."""
+    """What the solver made of each hypothesis. Winners are numbered in order, from 0."""
 
     chosen: Bools
     probability: Floats
-    rival: Ints  # the other tree, by name, whose reports it wants most; or 0
+    target: Ints  # its tree's winner, or else the one whose reports it wants most; or −1
 
 
 class _Table(NamedTuple):
@@ -78,15 +86,23 @@ def _tabulate(
         # No hypothesis that is worse than "all false" can be part of the best set.
         hopeful[row] = score > 0 and (not len(priced) or priced[row] > tuning.hopeless)
     rows, width = nonzero(hopeful), len(starts)
-    tuples, costs = empty((len(rows), width), np.int32), empty(len(rows))
-    prices = zeros((len(rows) if len(priced) else 0, width))
-    for to, row in enumerate(rows):
-        tuples[to, 0], costs[to] = trees.of[row], -branches.score[row]
+    tuples, prices = empty((len(rows), width), np.int32), zeros((len(price) and len(rows), width))
+    table = _Table(trees, rows, tuples, empty(len(rows)), prices)
+    _write_rows(len(rows), branches, starts, price, table)
+    return table
+
+
+@in_parts(5_000)
+def _write_rows(
+    first: int, last: int, branches: Branches, starts: Ints, price: Floats, table: _Table
+) -> None:
+    for to in range(first, last):
+        row = table.rows[to]
+        table.tuples[to, 0], table.costs[to] = table.trees.of[row], -branches.score[row]
         for frame, report in enumerate(branches.reports[row]):
-            tuples[to, 1 + frame] = max(report - starts[frame], -1)
-            if len(priced) and report >= 0:
-                prices[to, 1 + frame] = price[report]
-    return _Table(trees, rows, tuples, costs, prices)
+            table.tuples[to, 1 + frame] = max(report - starts[frame], -1)
+            if len(price) and report >= 0:
+                table.prices[to, 1 + frame] = price[report]
 
 
 @kernel
@@ -103,23 +119,35 @@ def _survivors(
     trees, count = table.trees, len(branches.score)
     problem = decided(trees, branches.reports, branches.score, starts[-1], take(table.rows, chosen))
     probability = priced if len(priced) else probabilities(problem, tuning.negligible)
-    near, worthy = zeros(count, np.bool_), empty(count, np.bool_)
+    near = zeros(count, np.bool_)
     for place in range(0 if len(priced) else len(reduced)):  # prices allow for chains of swaps
         near[table.rows[place]] = reduced[place] < tuning.near_winner
     merit = merits(problem, probability, near, branches.existence, branches.grace, tuning)
-    for row in range(count):
-        worthy[row] = merit[row] > 0
-    keep, largest = nonzero(worthy), 0
+    number, winners, largest = full(trees.total + 1, -1), 0, 0
+    for tree, row in enumerate(problem.winner):
+        kept = row >= 0 and merit[row] > 0
+        number[tree], winners = winners if kept else -1, winners + kept
+    keep = above(merit, 0)
     out = Association(
         empty(len(keep), np.bool_), take(probability, keep), empty(len(keep), np.int64)
     )
-    for to, row in enumerate(keep):
-        leader = majority(branches.reports[row], problem.owner, trees.of[row])
-        out.chosen[to] = problem.winner[trees.of[row]] == row
-        out.rival[to] = 0 if leader == NOBODY else branches.tree[trees.start[leader]]
+    _find_targets(len(keep), problem, keep, number, out)
     for frame in range(len(starts) - 1):
         largest = max(largest, starts[frame + 1] - starts[frame])
     return out, keep, take(merit, keep), room_for(largest, tuning)
+
+
+@in_parts(3_000)
+def _find_targets(
+    first: int, last: int, problem: AssignmentProblem, keep: Ints, number: Ints, out: Association
+) -> None:
+    """`number` is that of each tree's winner, and last that of NOBODY."""
+    for to in range(first, last):
+        row, tree = keep[to], problem.trees.of[keep[to]]
+        out.chosen[to] = problem.winner[tree] == row
+        if number[tree] < 0:
+            tree = majority(problem.reports[row], problem.owner)
+        out.target[to] = number[tree]
 
 
 @kernel
@@ -132,11 +160,11 @@ def near_the_best(hypotheses: Hypotheses, reports: int, tuning: Pruning) -> Floa
 
 
 @inline
-def majority(reports: Indices, owner: Ints, own: int) -> int:
-    """The other owner of most of some reports, if it has over half: Boyer and Moore's vote."""
+def majority(reports: Indices, owner: Ints) -> int:
+    """The owner of most of some reports, if it has over half: Boyer and Moore's vote."""
     leader, lead = NOBODY, 0
     for report in reports:
-        if report >= 0 and owner[report] != NOBODY and owner[report] != own:
+        if report >= 0 and owner[report] != NOBODY:
             leader = leader if lead else owner[report]
             lead += 1 if owner[report] == leader else -1
     return leader if lead else NOBODY

@@ -252,7 +252,7 @@ def _search(
 ) -> None:
     batch, grid, view, box = gates.batch, gates.grid, gates.view, gate.box
     quantities, size = sensors.quantity[view.sensor], sensors.size[view.sensor]
-    end, most = first * view.most_pairings, view.most_pairings
+    end, most, start = first * view.most_pairings, view.most_pairings, grid.reports.start
     for which in range(first, last):
         row, begin = rows[which], end
         shared = _expect(states, row, least[which], sensors, view, work, gate)
@@ -262,8 +262,8 @@ def _search(
             line = (i if 0 <= i < grid.cells[0] else i % grid.cells[0]) * grid.cells[1]
             # The cells of a line are adjacent, unless it wraps round.
             for low, high in spans(along, grid.cells[1]):
-                for slot in range(grid.start[line + low], grid.start[line + high]):
-                    report = grid.order[slot]
+                for slot in range(start[line + low], start[line + high]):
+                    report = grid.reports.rows[slot]
                     if not in_box(grid.points[slot], quantities, size, box):
                         continue
                     density = (

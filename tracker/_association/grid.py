@@ -7,10 +7,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import empty, full, inline, zeros
+from tracker._compiler import (
+    full,
+    inline,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.quantities import CIRCULAR
+from tracker._data.rows import Bins, sorted_into
 from tracker._models.measurement import wrap
 from tracker._models.sensors import Sensors, corrected
 
@@ -21,41 +27,29 @@ class Grid(NamedTuple):
     low: Floats  # (2,)
     step: Floats  # (2,)
     cells: tuple[int, int]
-    start: Ints  # where each cell begins in the rest
-    order: Ints  # the reports
-    points: Floats  # (n, 2): their quantities
+    reports: Bins  # of each cell
+    points: Floats  # (n, 2): their quantities, in that order
 
 
 @inline
 def binned(sensors: Sensors, sensor: int, batch: Batch) -> Grid:
-    count = len(batch.time)
+    count, axes = len(batch.time), min(sensors.size[sensor], 2)
     side, cell = max(int(math.sqrt(count)), 1), zeros(count, np.int64)
-    shape = (max(count, 1), 1) if sensors.size[sensor] == 1 else (side, side)
-    start, order = zeros(count + 3, np.int64), empty(count, np.int64)
-    grid = Grid(zeros(2), full(2, 1.0), shape, start, order, zeros((count, 2)))
-    axes = min(sensors.size[sensor], 2)
+    shape = (max(count, 1), 1) if axes == 1 else (side, side)
+    corner, step, points = zeros(2), full(2, 1.0), zeros((count, 2))
     for axis in range(axes):
-        low, high, cells = math.inf, -math.inf, grid.cells[axis]
-        for row in range(len(cell)):
-            value = corrected(sensors, batch, row, axis)
+        low, high, cells = math.inf, -math.inf, shape[axis]
+        for row in range(count):
+            points[row, axis] = value = corrected(sensors, batch, row, axis)
             low, high = min(low, value), max(high, value + 1e-6)
         circular = CIRCULAR[sensors.quantity[sensor, axis]]
         low, high = (0.0, math.tau) if circular else (low, high)
-        grid.low[axis], grid.step[axis] = low, max(high - low, 1e-6) / cells
-        for row in range(len(cell)):
-            place = int(np.floor((corrected(sensors, batch, row, axis) - low) / grid.step[axis]))
+        corner[axis], step[axis] = low, max(high - low, 1e-6) / cells
+        for row in range(count):
+            place = int(np.floor((points[row, axis] - low) / step[axis]))
             cell[row] = cell[row] * cells + (place % cells if circular else min(place, cells - 1))
-    # A counting sort, which leaves each start one place to the left.
-    for own in cell:
-        grid.start[own + 2] += 1
-    for own in range(2, len(grid.start)):
-        grid.start[own] += grid.start[own - 1]
-    for row, own in enumerate(cell):
-        slot = grid.start[own + 1]
-        grid.order[slot], grid.start[own + 1] = row, slot + 1
-        for axis in range(axes):
-            grid.points[slot, axis] = corrected(sensors, batch, row, axis)
-    return grid
+    reports = sorted_into(cell, shape[0] * shape[1])
+    return Grid(corner, step, shape, reports, take(points, reports.rows))
 
 
 @inline

@@ -11,9 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import empty, full, in_parts, inline, leaf, zeros
+from tracker._compiler import (
+    empty,
+    full,
+    in_parts,
+    inline,
+    leaf,
+    take,
+)
 from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.groups import Groups
+from tracker._data.rows import Bins, above, sorted_into
 
 NOBODY, SEVERAL = -1, -2
 # Odds are capped, in case the solver's set is far from the best.
@@ -35,8 +43,8 @@ class _Tally(NamedTuple):
     odds: Floats  # (K,): against its tree's options that rob nobody
     vacancy: Floats  # (F,): the same for the tree's having no hypothesis at all
     weight: Floats  # (K,): the sum over the sets that hold it
-    vacant: Floats  # (F,): the sum over those in which the tree has none
     own: Floats  # (K,): the part of that in which it is not a victim's fallback
+    total: Floats  # (F,): the sum over all the sets that a tree knows of
     fallback: Floats  # (K,): the odds of all that its last victim can still do
 
 
@@ -46,37 +54,37 @@ def decided(
 ) -> AssignmentProblem:
     """With these winners, in a window of a `total` of reports."""
     winner, owner = full(trees.total, -1), full(total + 1, NOBODY)
-    for row in winners:
-        winner[trees.of[row]] = row
-        for report in reports[row]:
-            owner[report] = trees.of[row]
-    owner[total] = NOBODY  # of a miss
-    return AssignmentProblem(trees, reports, score, winner, owner)
+    problem = AssignmentProblem(trees, reports, score, winner, owner)
+    _enter(len(winners), winners, problem)
+    return problem
+
+
+@in_parts(5_000)
+def _enter(first: int, last: int, winners: Ints, problem: AssignmentProblem) -> None:
+    for row in winners[first:last]:
+        problem.winner[problem.trees.of[row]] = row
+        for report in problem.reports[row]:
+            if report >= 0:
+                problem.owner[report] = problem.trees.of[row]
 
 
 @leaf
 def probabilities(problem: AssignmentProblem, negligible: float) -> Floats:
-    count, trees = len(problem.score), problem.trees
+    count, trees = len(problem.score), problem.trees.total
     tally = _Tally(
         victim=empty(count, np.int64),
         odds=empty(count),
-        vacancy=empty(trees.total),
-        weight=zeros(count),
-        vacant=zeros(trees.total),
+        vacancy=empty(trees),
+        weight=empty(count),
         own=empty(count),
+        total=empty(trees),
         fallback=empty(count),
     )
-    _set_odds(trees.total, problem, tally)
+    _set_odds(trees, problem, tally)
     _sum_thefts(count, problem, tally)
-    _credit_victims(problem, tally, negligible)
-    total, out = tally.vacant, tally.weight
-    for row, tree in enumerate(trees.of):
-        total[tree] += out[row]
-    for row, tree in enumerate(trees.of):
-        # A tree without a winner sees little of the problem; its victim's sum holds more sets.
-        outsider = problem.winner[tree] < 0 and tally.victim[row] >= 0
-        out[row] /= max(total[tree], outsider * total[tally.victim[row] * outsider])
-    return out
+    _credit_victims(trees, problem, tally, _robbers(problem, tally, negligible))
+    _normalise(count, problem, tally)
+    return tally.weight
 
 
 @inline
@@ -144,7 +152,7 @@ def _fallback(
     """
     total, thief, likely = tally.vacancy[tree], problem.trees.of[robber], 0
     if credit:
-        tally.vacant[tree] += credit * total
+        tally.total[tree] += credit * total
     for row in range(problem.trees.start[tree], problem.trees.start[tree + 1]):
         victim = tally.victim[row]
         if victim in (NOBODY, thief):
@@ -167,19 +175,40 @@ def _sum_thefts(first: int, last: int, problem: AssignmentProblem, tally: _Tally
             tally.fallback[row] = _fallback(problem, tally, row, victims[which], 0.0)
             weight *= tally.fallback[row]
         tally.own[row] = min(weight, math.exp(GREATEST_LOG_ODDS)) if weight > 0 else 0.0
+        tally.weight[row] = tally.own[row]
 
 
 @inline
-def _credit_victims(problem: AssignmentProblem, tally: _Tally, negligible: float) -> None:
-    victims = empty(problem.reports.shape[1], np.int64)
-    for tree in range(len(problem.winner)):
-        tally.vacant[tree] = tally.vacancy[tree]
-    for row, weight in enumerate(tally.own):
-        tally.weight[row] += weight
-        count = _find_victims(problem, tally, row, victims) if weight > negligible else 0
-        for which in range(count):
-            last = which == count - 1
-            odds = (
-                tally.fallback[row] if last else _fallback(problem, tally, row, victims[which], 0.0)
-            )
-            _fallback(problem, tally, row, victims[which], weight / odds)
+def _robbers(problem: AssignmentProblem, tally: _Tally, negligible: float) -> Bins:
+    """The hypotheses that may well rob each tree."""
+    likely, victims = above(tally.own, negligible), empty(problem.reports.shape[1], np.int64)
+    room, count = len(likely) * len(victims), 0
+    robber, robbed = empty(room, np.int64), empty(room, np.int64)
+    for row in likely:
+        for which in range(_find_victims(problem, tally, row, victims)):
+            robber[count], robbed[count], count = row, victims[which], count + 1
+    thefts = sorted_into(robbed[:count], len(problem.winner))
+    return thefts._replace(rows=take(robber, thefts.rows))
+
+
+@in_parts(1_500)
+def _credit_victims(
+    first: int, last: int, problem: AssignmentProblem, tally: _Tally, robbers: Bins
+) -> None:
+    for tree in range(first, last):
+        tally.total[tree] = tally.vacancy[tree]
+        for row in robbers.rows_of(tree):
+            alone = tally.victim[row] == tree
+            odds = tally.fallback[row] if alone else _fallback(problem, tally, row, tree, 0.0)
+            _fallback(problem, tally, row, tree, tally.own[row] / odds)
+        for row in range(problem.trees.start[tree], problem.trees.start[tree + 1]):
+            tally.total[tree] += tally.weight[row]
+
+
+@in_parts(10_000)
+def _normalise(first: int, last: int, problem: AssignmentProblem, tally: _Tally) -> None:
+    for row in range(first, last):
+        # A tree without a winner sees little of the problem; its victim's sum holds more sets.
+        tree, victim = problem.trees.of[row], tally.victim[row]
+        outsider = problem.winner[tree] < 0 and victim >= 0
+        tally.weight[row] /= max(tally.total[tree], outsider * tally.total[victim * outsider])

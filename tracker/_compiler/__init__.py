@@ -10,6 +10,7 @@ and minutes to compile the code that does so. docs/architecture.md has the rules
     crossing    from Python's objects to those, and back
     kernels     calls from Python
     parts       loops that the cores share
+    arrays      new ones
     tables      copying rows
     vectors     a state in the processor's registers
 
@@ -17,9 +18,9 @@ Nothing here knows of tracking.
 """
 
 from assign._compile import unsigned
+from tracker._compiler.arrays import empty, full, zeros
 from tracker._compiler.functions import inline, leaf
 from tracker._compiler.kernels import kernel
-from tracker._compiler.memory import empty, full, zeros
 from tracker._compiler.parts import in_parts
 from tracker._compiler.tables import concatenate, copy, take
 

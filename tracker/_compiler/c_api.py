@@ -59,6 +59,7 @@ same_dtypes = _function("PyArray_EquivTypes", _NUMPY[182], "ipp")
 set_base = _function("PyArray_SetBaseObject", _NUMPY[282], "ipp")
 
 copy_bytes = _function("memmove", ctypes.cast(ctypes.memmove, ctypes.c_void_p).value or 0, "pppp")
+set_bytes = _function("memset", ctypes.cast(ctypes.memset, ctypes.c_void_p).value or 0, "ppip")
 
 hold, drop = _python("Py_IncRef", "vp"), _python("Py_DecRef", "vp")
 is_subtype, new_object = _python("PyType_IsSubtype", "ipp"), _python("PyType_GenericAlloc", "ppp")

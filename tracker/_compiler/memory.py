@@ -5,15 +5,13 @@ returned are copied out. Large ones are NumPy's from the start.
 """
 
 import threading
-from collections.abc import Callable, Sequence
-from typing import Any, cast
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 from numba.np.arrayobj import populate_array
-from numpy.typing import NDArray
 
 from tracker._compiler import c_api
 from tracker._compiler.c_api import WORD, address_of, words
@@ -69,11 +67,12 @@ def close_call(call: int) -> None:
 
 @leaf
 def allocate(size: int) -> tuple[int, int]:
-    """The address of so many bytes, and the array that owns them, or 0."""
+    """The address of so many bytes, in whole words, and the array that owns them, or 0."""
     arena = own_arena()
     if 0 <= size <= _SMALL and words(arena)[_TOP] + size < words(arena)[_END]:
         return _cut(arena, size), 0
-    words(arena)[_SHAPE], kind, shape = size, address_of(c_api.BYTE), arena + _SHAPE * WORD
+    words(arena)[_SHAPE] = size + WORD - 1 & -WORD
+    kind, shape = address_of(c_api.BYTE), arena + _SHAPE * WORD
     held = c_api.take_gil()
     c_api.hold(kind)
     owner = c_api.new_array(address_of(c_api.NDARRAY), kind, 1, shape, 0, 0, 0, 0)
@@ -96,47 +95,3 @@ def emit_array(context: Any, builder: Any, kind: Any, shape: Sequence[Any]) -> A
     data = builder.inttoptr(data, item.as_pointer())
     owner = builder.inttoptr(owner, cgutils.voidptr_t)
     return populate_array(array, data, shape, sizes[1:], sizes[-1], None, owner)
-
-
-def _maker(shape: Any, second: Any, dtype: Any, fill: Callable[..., object]) -> Any:
-    shape = (
-        types.UniTuple(types.intp, len(shape)) if isinstance(shape, types.BaseTuple) else types.intp
-    )
-    kind = types.Array(dtype, getattr(shape, "count", 1), "C")
-
-    def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        lengths = (
-            operands[:1] if shape == types.intp else cgutils.unpack_tuple(builder, operands[0])
-        )
-        array = emit_array(context, builder, kind, lengths)
-        fill(context, builder, array, operands[1])
-        return array._getvalue()
-
-    return kind(shape, second or types.none), generate
-
-
-@intrinsic
-def _empty(typing_context: Any, shape: Any, dtype: Any = None) -> Any:
-    return _maker(shape, dtype, dtype.dtype if dtype else types.float64, lambda *_: None)
-
-
-@intrinsic
-def _zeros(typing_context: Any, shape: Any, dtype: Any = None) -> Any:
-    def clear(context: Any, builder: Any, array: Any, _: Any) -> None:
-        cgutils.memset(builder, array.data, builder.mul(array.nitems, array.itemsize), 0)
-
-    return _maker(shape, dtype, dtype.dtype if dtype else types.float64, clear)
-
-
-@intrinsic
-def _full(typing_context: Any, shape: Any, value: Any) -> Any:
-    def fill(context: Any, builder: Any, array: Any, operand: Any) -> None:
-        with cgutils.for_range(builder, array.nitems) as loop:
-            context.pack_value(builder, dtype, operand, builder.gep(array.data, [loop.index]))
-
-    dtype = types.unliteral(value)
-    return _maker(shape, dtype, dtype, fill)
-
-
-# As NumPy's, for kernels alone.
-empty, zeros, full = cast(list[Callable[..., NDArray[Any]]], [_empty, _zeros, _full])

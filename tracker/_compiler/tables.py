@@ -40,13 +40,18 @@ def _gather(source: int, step: int, to: int, width: int, rows: Rows) -> None:
     _gather_part(len(rows), source, step, to, width, rows)
 
 
+@in_parts(30_000)
+def _copy_part(first: int, last: int, source: int, step: int, to: int, width: int) -> None:
+    if step == width:
+        c_api.copy_bytes(to + width * first, source + width * first, width * (last - first))
+    for row in range(first, first if step == width else last):
+        c_api.copy_bytes(to + width * row, source + step * row, width)
+
+
 @leaf
 def _copy_rows(source: int, step: int, to: int, width: int, count: int) -> int:
     """Returns the address after them."""
-    if step == width:
-        c_api.copy_bytes(to, source, width * count)
-    for row in range(0 if step == width else count):
-        c_api.copy_bytes(to + width * row, source + step * row, width)
+    _copy_part(count, source, step, to, width)
     return to + width * count
 
 

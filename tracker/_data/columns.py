@@ -18,7 +18,7 @@ def joined(parts: Sequence[Table]) -> Table:
     return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def picked(column: NDArray[Any], rows: Ints | Bools) -> NDArray[Any]:
+def picked(column: NDArray[Any], rows: Ints | Bools | slice) -> NDArray[Any]:
     """As `column[rows]`, which is several times slower where a row holds more than one number."""
     is_indices = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
     return (

@@ -6,8 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import empty, full, kernel
-from tracker._data.arrays import Floats, Ints
+from tracker._compiler import (
+    empty,
+    full,
+    in_parts,
+    kernel,
+    leaf,
+    take,
+    zeros,
+)
+from tracker._data.arrays import Bools, Floats, Ints
 
 
 class Groups(NamedTuple):
@@ -64,8 +72,7 @@ class Index(NamedTuple):
     @kernel
     def find(self, wanted: Ints) -> Ints:
         rows = empty(len(wanted), np.int64)
-        for which in range(len(wanted)):
-            rows[which] = self.row(wanted[which])
+        _look_up(len(wanted), self, wanted, rows)
         return rows
 
     def _slot(self, name: int) -> int:
@@ -81,3 +88,18 @@ class Index(NamedTuple):
 def find(names: Ints, wanted: Ints) -> Ints:
     """Where each wanted name first is among the names, or −1."""
     return Index.of(names).find(wanted)
+
+
+@leaf
+def are_among(names: Ints, others: Ints) -> Bools:
+    """For few names and many others."""
+    index, found = Index.of(names), zeros(len(names) + 1, np.bool_)
+    for row in index.find(others):
+        found[row] = True
+    return take(found, index.find(names))
+
+
+@in_parts(5_000)
+def _look_up(first: int, last: int, index: Index, wanted: Ints, rows: Ints) -> None:
+    for which in range(first, last):
+        rows[which] = index.row(wanted[which])

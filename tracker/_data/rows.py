@@ -1,10 +1,11 @@
-"""Picking and ordering rows, in kernels."""
+"""Picking, ordering and summing rows, in kernels."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import empty, in_parts, inline, leaf, unsigned
+from tracker._compiler import empty, in_parts, inline, leaf, unsigned, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 
 
@@ -23,6 +24,47 @@ def nonzero(marked: Bools) -> Ints:
         rows[count] = row
         count += marked[row]
     return rows[:count]
+
+
+@leaf
+def above(values: Floats | Ints, least: float) -> Ints:
+    """The rows whose values are."""
+    rows, count = empty(len(values) + 1, np.int64), 0
+    for row in range(len(values)):
+        rows[count] = row
+        count += values[row] > least
+    return rows[:count]
+
+
+@leaf
+def total(values: Floats) -> float:
+    whole = 0.0
+    for value in values:
+        whole += value
+    return whole
+
+
+class Bins(NamedTuple):
+    start: Ints  # where each begins in the rows; and their end
+    rows: Ints  # rising within a bin
+
+    def rows_of(self, which: int) -> Ints:
+        return self.rows[self.start[which] : self.start[which + 1]]
+
+
+@leaf
+def sorted_into(bins: Ints, count: int) -> Bins:
+    """Each row into its one of so many, or into none for −1. A counting sort."""
+    start, rows = zeros(count + 3, np.int64), empty(len(bins), np.int64)
+    for own in bins:
+        start[own + 3] += 1
+    for own in range(2, len(start)):
+        start[own] += start[own - 1]
+    # Filling a bin moves its start on to that of the next.
+    for row, own in enumerate(bins):
+        rows[start[own + 2]] = row
+        start[own + 2] += 1
+    return Bins(start[1:-1], rows)
 
 
 @inline

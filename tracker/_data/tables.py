@@ -39,7 +39,7 @@ class Reports:
     def __len__(self) -> int:
         return len(self.time)
 
-    def take(self, rows: Ints | Bools) -> Reports:
+    def take(self, rows: Ints | Bools | slice) -> Reports:
         columns = vars(self).items()
         return Reports(**{name: picked(each, rows) for name, each in columns if each is not None})
 

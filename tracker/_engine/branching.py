@@ -10,7 +10,14 @@ from tracker._association.gating import Gatekeeper
 from tracker._association.hypotheses import Hypotheses
 from tracker._association.scoring import Background, Branches, Look, branch, score_branches
 from tracker._association.traits import NAME, Attributes, odds_of
-from tracker._compiler import empty, full, inline, kernel, zeros
+from tracker._compiler import (
+    empty,
+    full,
+    in_parts,
+    inline,
+    kernel,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Scan
 from tracker._data.rows import arange, nonzero
@@ -155,12 +162,17 @@ def _least_density(
         return least
     for density in clutter:
         floor = min(floor, tuning.negligible * density)
-    for row in range(len(least)):
-        merit = min(
-            tuning.upset * hypotheses.probability[row] * math.exp(hypotheses.grace[row]), 1.0
-        )
-        least[row] = floor / (merit * hypotheses.existence[row] + 1e-200)
+    _scale_by_merit(len(least), hypotheses, floor, tuning.upset, least)
     return least
+
+
+@in_parts(5_000)
+def _scale_by_merit(
+    first: int, last: int, hypotheses: Hypotheses, floor: float, upset: float, least: Floats
+) -> None:
+    for row in range(first, last):
+        merit = min(upset * hypotheses.probability[row] * math.exp(hypotheses.grace[row]), 1.0)
+        least[row] = floor / (merit * hypotheses.existence[row] + 1e-200)
 
 
 @inline

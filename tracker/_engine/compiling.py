@@ -7,7 +7,6 @@ import numpy as np
 from assign._aside import compiling_aside
 from assign._cache import is_cached
 from assign._multi._solve import ready
-from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
 from tracker._compiler.kernels import entrances
 from tracker._data.batch import Scan
@@ -70,9 +69,7 @@ def _compile_the_late() -> None:
     model, zero = Model(Setup(sensor=(Sensor(),))), np.zeros(1, np.int64)
     state, batch = State.at_start(model), model.batch(Reports(np.zeros(1), zero, np.zeros((1, 2))))
     none = state.hypotheses
-    estimates = estimate(
-        none, Association(none.leading, none.score, none.tree), model.tuning.confirmation
-    )
+    estimates = estimate(none, none.tree, model.tuning.confirmation)
     step._confirm(model, state, estimates, 1.0)
 
     scan, points = Scan(0.0, 0, batch, np.zeros(2), np.nan), np.empty((0, 2))

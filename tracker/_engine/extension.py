@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from tracker._association.assignment import Association, associate
+from tracker._association.assignment import associate
 from tracker._association.prices import is_crowded
 from tracker._data.arrays import Ints
 from tracker._data.batch import Scan
@@ -35,8 +35,8 @@ class Extension:
         )
         self.state = state._replace(window=(*state.window, column))
 
-    def associate(self, roughly: bool = False) -> tuple[State, Association, Ints, SolverReport]:
-        """Solve the window: the state with the hypotheses worth keeping, and their rows here.
+    def associate(self, roughly: bool = False) -> tuple[State, Ints, Ints, SolverReport]:
+        """Solve the window: the state with the hypotheses worth keeping, their targets and rows.
 
         Prices decide what is kept, so given those a trial may find its winners `roughly`.
         """
@@ -53,4 +53,5 @@ class Extension:
         solver = replace(solver, overloaded=True) if self._cut_short else solver
         hypotheses = realise(self.growth, keep, association, state.sensors)
         evidence = state.evidence + self._evidence - solver.cost
-        return state._replace(hypotheses=hypotheses, evidence=evidence), association, keep, solver
+        state = state._replace(hypotheses=hypotheses, evidence=evidence)
+        return state, association.target, keep, solver

@@ -7,10 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import copy, empty, full, inline, kernel, take
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    in_parts,
+    kernel,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch, Scan
-from tracker._data.rows import differ, lexsort, nonzero
+from tracker._data.rows import arange, differ, lexsort, nonzero
 from tracker._data.tables import Reports
 from tracker._models.model import Model
 
@@ -140,7 +148,8 @@ def _spans(model: Model, reports: Reports) -> Iterator[tuple[Ints, Batch]]:
     while first < len(ends):
         last = ends.searchsorted(ends[min(first + _SPAN_ROWS, len(ends)) - 1], "right")
         rows = np.arange(first, last) if order is None else order[first:last]
-        yield rows, model.batch(reports.take(rows))._replace(number=rows + 1)
+        span = reports.take(slice(first, last) if order is None else rows)
+        yield rows, model.batch(span)._replace(number=rows + 1)
         first = int(last)
 
 
@@ -160,16 +169,15 @@ def _scans(model: Model, batch: Batch) -> Iterator[Framed]:
 @kernel
 def _framed(batch: Batch, ends: Floats, order: Ints, fresh: Bools, first: int, last: int) -> Framed:
     rows = take(order[first:last], nonzero(fresh[first:last]))
-    real = empty(len(rows), np.bool_)
-    origin = full(batch.origin.shape[1], math.nan)
-    heading = math.nan
-    for place, row in enumerate(rows):
-        real[place] = not math.isnan(batch.values[row, 0])
-        origin = origin if math.isnan(batch.origin[row, 0]) else batch.origin[row]
-        heading = heading if math.isnan(batch.heading[row]) else batch.heading[row]
-    reports = batch.take(take(rows, nonzero(real)))
-    scan = Scan(ends[rows[0]], batch.sensor[rows[0]], reports, copy(origin), heading)
-    return Framed(scan, rows, False)
+    whole, real = batch.take(rows), empty(len(rows), np.bool_)
+    origin, heading = full(batch.origin.shape[1], math.nan), math.nan
+    for row in range(len(rows)):
+        real[row] = not math.isnan(whole.values[row, 0])
+        origin = origin if math.isnan(whole.origin[row, 0]) else whole.origin[row]
+        heading = heading if math.isnan(whole.heading[row]) else whole.heading[row]
+    said = nonzero(real)
+    reports = whole if len(said) == len(rows) else whole.take(said)
+    return Framed(Scan(ends[rows[0]], whole.sensor[0], reports, copy(origin), heading), rows, False)
 
 
 @kernel
@@ -179,30 +187,33 @@ def _sorted(model: Model, batch: Batch) -> tuple[Floats, Ints, Bools, Bools]:
     In that order, also which rows open a frame, and which differ from the row before.
     """
     ends = _frame_ends(model, batch.time, batch.sensor)
-    keys, of_frame = _keys(model, batch, ends)
-    first = 0  # most rows should differ in it, so that the others are seldom looked at
-    while first < keys.shape[1] - 1 and _is_constant(keys[:, first]):
-        first += 1
-    leading = copy(keys[:, first])
-    for row in range(len(leading)):
+    count, of_frame = len(ends), 3 + model.dimensions
+    keys = empty((count, 2 * of_frame + 3 + batch.values.shape[1]))
+    _write_keys(count, model, batch, ends, keys)
+    same, first = zeros(count, np.int64), keys.shape[1] - 1
+    # Most rows should differ in the first key, so that the others are seldom looked at.
+    _compare(count, keys, arange(count), same)
+    for agreeing in same[1:]:
+        first = min(first, agreeing)
+    leading = take(keys[:, first], arange(count))
+    for row in range(count):
         leading[row] = math.inf if math.isnan(leading[row]) else leading[row]
-    order, opens, fresh = lexsort(leading, keys), full(len(ends), True), full(len(ends), True)
-    for place in range(1, len(order)):
-        one, other, same = keys[order[place - 1]], keys[order[place]], first
-        while same < len(one) and not differ(one[same], other[same]):
-            same += 1
-        opens[place], fresh[place] = same < of_frame, same < len(one)
+    order, opens, fresh = lexsort(leading, keys), empty(count, np.bool_), empty(count, np.bool_)
+    _compare(count, keys, order, same)
+    for place, agreeing in enumerate(same):
+        opens[place], fresh[place] = agreeing < of_frame, agreeing < keys.shape[1]
     return ends, order, opens, fresh
 
 
-@inline
-def _keys(model: Model, batch: Batch, ends: Floats) -> tuple[Floats, int]:
-    """All that each row says, and how many of the first columns tell its frame."""
+@in_parts(3_000)
+def _write_keys(
+    first: int, last: int, model: Model, batch: Batch, ends: Floats, keys: Floats
+) -> None:
+    """All that each row says. What tells its frame comes first, up to the heading."""
     dims, size = model.dimensions, batch.values.shape[1]
-    keys = empty((len(ends), 9 + 2 * dims + size))
-    for row, key in enumerate(keys):
+    for row in range(first, last):
         # Of snapshots, looks from different places are different scans, even at one time.
-        timed = model.timed_sensors[batch.sensor[row]]
+        key, timed = keys[row], model.timed_sensors[batch.sensor[row]]
         key[0], key[1] = ends[row], batch.sensor[row]
         for axis in range(dims):
             key[2 + axis] = 0.0 if timed else batch.origin[row, axis]
@@ -212,12 +223,13 @@ def _keys(model: Model, batch: Batch, ends: Floats) -> tuple[Floats, int]:
             key[4 + dims + i] = batch.values[row, i]
         key[-5], key[-4], key[-3] = batch.identity[row], batch.score[row], batch.sigma[row]
         key[-2], key[-1] = batch.size[row, 0], batch.size[row, 1]
-    return keys, 3 + dims
 
 
-@inline
-def _is_constant(column: Floats) -> bool:
-    for value in column:  # noqa: SIM110
-        if differ(value, column[0]):
-            return False
-    return True
+@in_parts(3_000)
+def _compare(first: int, last: int, keys: Floats, order: Ints, same: Ints) -> None:
+    """In how many of its first keys each row is the `same` as the one before, in some order."""
+    for place in range(max(first, 1), last):
+        one, other, column = keys[order[place - 1]], keys[order[place]], 0
+        while column < len(one) and not differ(one[column], other[column]):
+            column += 1
+        same[place] = column

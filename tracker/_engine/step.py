@@ -55,9 +55,9 @@ def advance(model: Model, before: State, scan: Scan, explained: bool) -> tuple[S
         before = register_sensors(model, before, scan)
     before = warm_start(model, before, scan)
     extension = Extension(model, before, scan)
-    state, association, keep, solver = extension.associate()
+    state, target, keep, solver = extension.associate()
     model = extension.model
-    estimates = estimate(state.hypotheses, association, model.tuning.confirmation)
+    estimates = estimate(state.hypotheses, target, model.tuning.confirmation)
     if model.may_have_witnesses and not state.lines_cross:
         hand_over(
             state.hypotheses, estimates, state.sensors.origin[model.gives_lines][0], model.tuning

@@ -26,20 +26,18 @@ def warm_start(model: Model, state: State, scan: Scan) -> State:
         and model.sensors.timing[scan.sensor] == SNAPSHOT
     ):
         state = _correct_clutter(model, state, scan)
-    tuning = model.tuning.births
+    tuning = model.for_frame(len(scan.batch.time)).tuning.births
     rounds, part = divmod(state.frames + 1, state.frames_a_round(model))
-    large = len(scan.batch.time) > model.tuning.pruning.large_frame
-    last = tuning.warm_rounds_if_large if large else tuning.warm_rounds
-    if part or rounds > last or not 0 < state.frames == len(state.window):
+    if part or rounds > tuning.warm_rounds or not 0 < state.frames == len(state.window):
         return state
     extension = Extension(model, state, scan)
-    trial, association, _, _ = extension.associate(roughly=True)
-    estimates = estimate(trial.hypotheses, association, extension.model.tuning.confirmation)
+    trial, target, _, _ = extension.associate(roughly=True)
+    estimates = estimate(trial.hypotheses, target, extension.model.tuning.confirmation)
     birth_model = trial.birth_model
     if not len(estimates.winner):
         return state
 
-    found = float(association.probability @ trial.hypotheses.existence)
+    found = float(trial.hypotheses.probability @ trial.hypotheses.existence)
     share = 1 - np.prod(1 - trial.recent.detection)
     present = (found + tuning.warm_targets) / (
         share + tuning.warm_targets / birth_model.present_at_start

@@ -2,7 +2,13 @@
 
 from typing import NamedTuple
 
-from tracker._compiler import empty, inline, leaf
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+    leaf,
+    take,
+)
 from tracker._compiler.vectors import dimensions, load, store, times
 from tracker._data.arrays import Floats, Ints
 from tracker._models.motion import Motion, Transitions, add_process_noise, can_stop
@@ -31,10 +37,18 @@ class Mixtures(NamedTuple):
 
     def shrunk(self, rows: Ints) -> "Mixtures":
         """Only these rising rows, moved up in place."""
+        out = self._replace(weight=take(self.weight, rows))
+        _move_up(len(self.mean) * len(rows), out, rows)
+        return out
+
+
+@in_parts(5_000)
+def _move_up(first: int, last: int, states: Mixtures, rows: Ints) -> None:
+    """The modes that start in a span, of all their rows end to end."""
+    for mode in range(-(-first // len(rows)), -(-last // len(rows))):
         for to, row in enumerate(rows):
-            if row != to:
-                copy_state(self, row, self, to)
-        return Mixtures(self.weight[: len(rows)], self.mean, self.covariance)
+            if row != to and states.weight[to, mode]:
+                _copy_gaussian(states, mode, row, states, to)
 
 
 @leaf
@@ -102,9 +116,14 @@ def copy_state(states: Mixtures, row: int, out: Mixtures, to: int) -> None:
     for mode, weight in enumerate(states.weight[row]):
         out.weight[to, mode] = weight
         if weight:
-            store(out.mean[mode, to], load(states.mean[mode, row]))
-            for i in range(2 * dimensions(states.mean[mode, row])):
-                store(out.covariance[mode, to, i], load(states.covariance[mode, row, i]))
+            _copy_gaussian(states, mode, row, out, to)
+
+
+@inline
+def _copy_gaussian(states: Mixtures, mode: int, row: int, out: Mixtures, to: int) -> None:
+    store(out.mean[mode, to], load(states.mean[mode, row]))
+    for i in range(2 * dimensions(states.mean[mode, row])):
+        store(out.covariance[mode, to, i], load(states.covariance[mode, row, i]))
 
 
 @inline

@@ -10,7 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import empty, inline, kernel, leaf, zeros
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+    kernel,
+    leaf,
+    zeros,
+)
 from tracker._compiler.vectors import dimensions
 from tracker._data.arrays import Floats, Ints
 from tracker._data.batch import Batch
@@ -40,7 +47,24 @@ def initiate(
     out = Initiations(
         empty(count, np.int64), empty((count, dims)), zeros((count, dims, dims)), empty(count)
     )
-    for row in range(count):
+    _place(count, sensors, sensor, batch, reach, (ranges, tilts), tuning, out)
+    return out
+
+
+@in_parts(2_000)
+def _place(
+    first: int,
+    last: int,
+    sensors: Sensors,
+    sensor: int,
+    batch: Batch,
+    reach: float,
+    cells: tuple[int, int],
+    tuning: Initiation,
+    out: Initiations,
+) -> None:
+    (ranges, tilts), column, dims = cells, sensors.column[sensor], batch.origin.shape[1]
+    for row in range(first, last):
         out.report[row] = report = row // (ranges * tilts)
         out.volume[row] = 1.0
         stated = (sensors.sigma_factor[sensor] * batch.sigma[report]) ** 2
@@ -62,7 +86,6 @@ def initiate(
         for axis in range(dims):
             out.position[row, axis] += batch.origin[report, axis]
             out.covariance[row, axis, axis] += stated + sensors.size_variance
-    return out
 
 
 Cell = tuple[float, float, float]

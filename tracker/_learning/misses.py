@@ -11,8 +11,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import concatenate, copy, full, inline, kernel, leaf, zeros
+from tracker._compiler import (
+    concatenate,
+    copy,
+    full,
+    inline,
+    kernel,
+    leaf,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
+from tracker._data.rows import total
 from tracker._models.sensors import SPELLS
 from tracker._settings.tuning import MissPrior
 
@@ -64,7 +73,7 @@ class Misses(NamedTuple):
 
     @property
     def is_due(self) -> bool:
-        return self.fresh >= max(_sum(self.counts) / 5, 4)
+        return self.fresh >= max(total(self.counts) / 5, 4)
 
     @kernel
     def fitted(self, pending: Pending, surest: float, tuning: MissPrior) -> Misses:
@@ -73,16 +82,16 @@ class Misses(NamedTuple):
             closed[length] += self.counts[length]
             # Chance explains the shortest, and the longest are mostly of targets gone for good.
             unclosed[length] *= 2 <= length < tuning.awaited
-        shares, endings = concatenate(full(1, 1 - _sum(self.hiding)), self.hiding), copy(_ENDINGS)
+        shares, endings = concatenate(full(1, 1 - total(self.hiding)), self.hiding), copy(_ENDINGS)
         for kind in range(len(shares)):
             # A share that has all but vanished would take too many iterations to grow back.
-            shares[kind] = max(shares[kind], self.assumed[kind] / _sum(self.assumed))
+            shares[kind] = max(shares[kind], self.assumed[kind] / total(self.assumed))
         endings[0] = self.detection
         for _ in range(ITERATIONS):
             before, totals = shares[0], copy(self.assumed)
             found, looks = _expect(closed, unclosed, pending.departure, shares, endings, totals)
             for kind in range(len(shares)):
-                shares[kind] = totals[kind] / _sum(totals)
+                shares[kind] = totals[kind] / total(totals)
             looks += tuning.detections / self.told
             endings[0] = min((found + tuning.detections) / looks, surest)
             if abs(shares[0] - before) < SETTLED * (1 - shares[0]):
@@ -107,20 +116,12 @@ def _expect(
             for kind in range(len(shares)):
                 lasting[kind] = shares[kind] * (1 - endings[kind]) ** length
                 ending += lasting[kind] * endings[kind]
-            ended, going = closed[length] / ending, unclosed[length] / (_sum(lasting) + departure)
+            ended, going = closed[length] / ending, unclosed[length] / (total(lasting) + departure)
             for kind in range(len(shares)):
                 totals[kind] += lasting[kind] * (endings[kind] * ended + going)
             chance = lasting[0] * endings[0] * ended
             found, looks = found + chance, looks + chance * (length + 1)
     return found, looks
-
-
-@leaf
-def _sum(values: Floats) -> float:
-    total = 0.0
-    for value in values:
-        total += value
-    return total
 
 
 @leaf

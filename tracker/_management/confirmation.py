@@ -16,7 +16,15 @@ from tracker._association.traits import (
     TRUST,
     UNDER_WAY,
 )
-from tracker._compiler import copy, empty, full, inline, leaf, take
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    in_parts,
+    inline,
+    leaf,
+    take,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.groups import Index
 from tracker._data.picture import Assignments, Tracks
@@ -93,7 +101,7 @@ def confirm(
     ids, names = take(hypotheses.track, winners), empty(count, np.int64)
     shown, real, starting = empty(count, np.bool_), empty(count, np.bool_), empty(count, np.bool_)
     roster = Roster(estimates, estimates.trees.names, ids, names, shown, real)
-    _judge(hypotheses, sensors, time, model.min_speed, tuning, movement, roster, starting)
+    _judge(count, hypotheses, sensors, time, model.min_speed, tuning, movement, roster, starting)
     suspects = nonzero(starting)
     for which, echo in enumerate(
         echoing(estimates, suspects, nonzero(real), sensors, model.tuning.echoes)
@@ -105,7 +113,7 @@ def confirm(
     named = ledger.name(now, shown, held, time - model.lifetime)
     named, assignments = named.release(estimates.trees, ids, ledger.issued)
     stride = model.max_speed * min(elapsed, model.longest_period)
-    _label(hypotheses, roster, starting, model.min_speed, stride, movement)
+    _label(count, hypotheses, roster, starting, model.min_speed, stride, movement)
     return named, roster, assignments
 
 
@@ -128,8 +136,10 @@ def _sightings(roster: Roster, time: float, max_speed: float, tuning: Confirmati
     )
 
 
-@inline
+@in_parts(1_000)
 def _judge(
+    first: int,
+    last: int,
     hypotheses: Hypotheses,
     sensors: Sensors,
     time: float,
@@ -144,10 +154,9 @@ def _judge(
     One is `starting` if it is seen to move, but has not yet moved for good.
     """
     estimates = roster.estimates
-    for to, row in enumerate(estimates.winner):
+    for to in range(first, last):
+        row, mean, covariance = estimates.winner[to], estimates.mean[to], estimates.covariance[to]
         traits = hypotheses.traits[row]
-        mean = estimates.mean[to]
-        covariance = estimates.covariance[to]
         roster.identities[to] = traits[NAME] * (traits[TRUST] > tuning.trusted)
         roster.real[to] = _is_real(hypotheses, roster, to, sensors, time, tuning)
 
@@ -215,8 +224,10 @@ def _located(sensors: Sensors, mean: Floats, sigma: float, tuning: Confirmation)
     return finest == math.inf or sigma < share * math.sqrt(farthest2)
 
 
-@inline
+@in_parts(1_000)
 def _label(
+    first: int,
+    last: int,
     hypotheses: Hypotheses,
     roster: Roster,
     starting: Bools,
@@ -226,8 +237,9 @@ def _label(
 ) -> None:
     """Pass each winner's id to the rest of its tree, and its journey so far."""
     tree, traits = hypotheses.tree, hypotheses.traits
-    for to, winner in enumerate(roster.estimates.winner):
-        row, mean, score = winner, roster.estimates.mean[to], hypotheses.score[winner]
+    for to in range(first, last):
+        row = winner = roster.estimates.winner[to]
+        mean, score = roster.estimates.mean[to], hypotheses.score[winner]
         slow = speed_of(mean) < min_speed
         go_on(traits[winner], score, mean, starting[to], slow, stride, tuning)
         while row and tree[row - 1] == tree[winner]:

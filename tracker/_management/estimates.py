@@ -3,14 +3,22 @@
 import math
 from typing import NamedTuple
 
-from tracker._association.assignment import Association
 from tracker._association.hypotheses import Hypotheses
-from tracker._compiler import empty, in_parts, inline, kernel, leaf, take, zeros
+from tracker._compiler import (
+    empty,
+    in_parts,
+    inline,
+    kernel,
+    leaf,
+    take,
+    zeros,
+)
 from tracker._compiler.vectors import dimensions, load, store
-from tracker._data.arrays import Floats, Ints
+from tracker._data.arrays import Floats, Indices, Ints
 from tracker._data.groups import Index
-from tracker._data.rows import nonzero
+from tracker._data.rows import Bins, nonzero, sorted_into
 from tracker._filters.imm import Mixtures, collapse
+from tracker._models.measurement import apart2
 from tracker._settings.tuning import Confirmation
 
 
@@ -46,112 +54,75 @@ def gaussians(states: Mixtures, rows: Ints) -> tuple[Floats, Floats]:
 
 
 @kernel
-def estimate(hypotheses: Hypotheses, association: Association, tuning: Confirmation) -> Estimates:
-    """A target's hypotheses are its tree's, and those of rival starts on the same reports."""
-    winner, size = nonzero(association.chosen), hypotheses.states.mean.shape[2]
+def estimate(hypotheses: Hypotheses, target: Ints, tuning: Confirmation) -> Estimates:
+    """`target` is the winner, by number, that each hypothesis may stand for; or −1."""
+    winner, size = nonzero(hypotheses.leading), hypotheses.states.mean.shape[2]
     count, trees = len(winner), Index.of(take(hypotheses.tree, winner))
     out = Estimates(
-        winner, zeros((count, size)), zeros((count, size, size)), zeros(count), zeros(count), trees
+        winner, zeros((count, size)), zeros((count, size, size)), zeros(count), empty(count), trees
     )
-    sums = _Sums(zeros(count), zeros(count), empty((count, size)))
-    _add_own(count, hypotheses, tuning, sums, out)
-    _add_rivals(hypotheses, association.rival, tuning, sums, out)
-    _finish(count, hypotheses, tuning, sums, out)
+    _average(count, hypotheses, sorted_into(target, count), tuning, out)
     return out
 
 
-class _Sums(NamedTuple):
-    """For each winner. Moments are summed about its own mean."""
-
-    probability: Floats
-    weight: Floats
-    best: Floats  # that mean
-
-
 @in_parts(200)
-def _add_own(
-    first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
+def _average(
+    first: int, last: int, hypotheses: Hypotheses, each: Bins, tuning: Confirmation, out: Estimates
 ) -> None:
-    tree, size = hypotheses.tree, out.mean.shape[1]
-    mean, covariance = empty(size), empty((size, size))
+    """Moments are summed about the winner's mean."""
+    size, states = out.mean.shape[1], hypotheses.states
+    best, mean, covariance = empty(size), empty(size), empty((size, size))
     for to in range(first, last):
-        row = winner = out.winner[to]
-        collapse(hypotheses.states, row, sums.best[to], covariance)
-        for i in range(dimensions(mean)):
-            out.sigma[to] += covariance[i, i] / dimensions(mean)
-        while row and tree[row - 1] == tree[winner]:
-            row -= 1
-        while row < len(tree) and tree[row] == tree[winner]:
-            if hypotheses.probability[row] > tuning.faint or row == winner:
-                _add(hypotheses, row, tuning, mean, covariance, sums, out, to)
-            row += 1
+        winner, weights, doubt = out.winner[to], 0.0, 1.0
+        collapse(states, winner, best, covariance)
+        reach2 = tuning.same_place**2 * _variance(covariance) / dimensions(best)
+        for row in each.rows_of(to):
+            probability, existence = hypotheses.probability[row], hypotheses.existence[row]
+            if probability > tuning.faint or row == winner:
+                collapse(states, row, mean, covariance)
+                if apart2(mean, best, dimensions(best)) <= reach2:
+                    weight = probability**tuning.sharpness * existence + 1e-300
+                    weights, doubt = weights + weight, doubt - probability
+                    out.existence[to] += probability * existence
+                    store(mean, load(mean) - load(best))
+                    _add(weight, mean, covariance, out.mean[to], out.covariance[to])
+        _centre(1 / weights, best, out.mean[to], out.covariance[to])
+        out.sigma[to] = math.sqrt(_variance(out.covariance[to]))
+        boost = _boldness(max(doubt, 0.0), hypotheses.reports[winner], tuning)
+        out.existence[to] = min(out.existence[to], 1.0) * boost
 
 
 @inline
-def _add_rivals(
-    hypotheses: Hypotheses, rival: Ints, tuning: Confirmation, sums: _Sums, out: Estimates
-) -> None:
-    size = out.mean.shape[1]
-    mean, covariance = empty(size), empty((size, size))
-    for row, other in enumerate(rival):
-        if (
-            other
-            and hypotheses.probability[row] > tuning.faint
-            and out.trees.row(hypotheses.tree[row]) < 0
-        ):
-            to = out.trees.row(other)
-            if to >= 0:
-                _add(hypotheses, row, tuning, mean, covariance, sums, out, to)
+def _variance(covariance: Floats) -> float:
+    """Of the position, over all its axes."""
+    total = 0.0
+    for i in range(len(covariance) // 2):
+        total += covariance[i, i]
+    return total
 
 
-@leaf
-def _add(
-    hypotheses: Hypotheses,
-    row: int,
-    tuning: Confirmation,
-    mean: Floats,
-    covariance: Floats,
-    sums: _Sums,
-    out: Estimates,
-    to: int,
-) -> None:
-    probability = hypotheses.probability[row]
-    existence = hypotheses.existence[row]
-    dims = dimensions(mean)
-    collapse(hypotheses.states, row, mean, covariance)
-    gap, distance2 = load(mean) - load(sums.best[to]), 0.0
-    store(mean, gap)
-    for i in range(dims):
-        distance2 += mean[i] ** 2
-    if distance2 <= tuning.same_place**2 * out.sigma[to]:
-        weight = probability**tuning.sharpness * existence + 1e-300
-        out.existence[to] += probability * existence
-        sums.probability[to] += probability
-        sums.weight[to] += weight
-        store(out.mean[to], load(out.mean[to]) + weight * gap)
-        for i in range(2 * dims):
-            moment = load(covariance[i]) + mean[i] * gap
-            store(out.covariance[to, i], load(out.covariance[to, i]) + weight * moment)
+@inline
+def _add(weight: float, gap: Floats, covariance: Floats, first: Floats, second: Floats) -> None:
+    """A Gaussian, to the sums of the first and second moments."""
+    store(first, load(first) + weight * load(gap))
+    for i in range(len(gap)):
+        store(second[i], load(second[i]) + weight * (load(covariance[i]) + gap[i] * load(gap)))
 
 
-@in_parts(1_000)
-def _finish(
-    first: int, last: int, hypotheses: Hypotheses, tuning: Confirmation, sums: _Sums, out: Estimates
-) -> None:
-    for to in range(first, last):
-        mean = out.mean[to]
-        covariance = out.covariance[to]
-        share = 1 / sums.weight[to]
-        variance = 0.0
-        centre = share * load(mean)
-        store(mean, centre)
-        for i in range(len(mean)):
-            store(covariance[i], share * load(covariance[i]) - mean[i] * centre)
-            variance += covariance[i, i] * (i < dimensions(mean))
-        store(mean, centre + load(sums.best[to]))
-        doubt, power = max(1 - sums.probability[to], 0.0), 1.0
-        for report in hypotheses.reports[out.winner[to]]:
-            power += tuning.boldness * (report >= 0)
-        out.existence[to], out.sigma[to] = min(out.existence[to], 1.0), math.sqrt(variance)
-        if power > 1:
-            out.existence[to] *= (1 - doubt**power + 1e-300) / (1 - doubt + 1e-300)
+@inline
+def _centre(share: float, about: Floats, mean: Floats, covariance: Floats) -> None:
+    """Turn those sums into a mean and a covariance."""
+    centre = share * load(mean)
+    store(mean, centre)
+    for i in range(len(mean)):
+        store(covariance[i], share * load(covariance[i]) - mean[i] * centre)
+    store(mean, centre + load(about))
+
+
+@inline
+def _boldness(doubt: float, reports: Indices, tuning: Confirmation) -> float:
+    """The factor on a winner's existence, as each of its reports lessens the doubt."""
+    power = 1.0
+    for report in reports:
+        power += tuning.boldness * (report >= 0)
+    return (1 - doubt**power + 1e-300) / (1 - doubt + 1e-300) if power > 1 else 1.0

@@ -6,11 +6,21 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import concatenate, copy, empty, full, inline, kernel, take, zeros
+from tracker._compiler import (
+    concatenate,
+    copy,
+    empty,
+    full,
+    in_parts,
+    inline,
+    kernel,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Indices, Ints
-from tracker._data.groups import Groups, Index, find
+from tracker._data.groups import Index, are_among, find
 from tracker._data.picture import Assignments
-from tracker._data.rows import argsort, nonzero
+from tracker._data.rows import above, argsort, nonzero
 from tracker._management.sightings import Sightings
 
 
@@ -52,14 +62,13 @@ class Ledger(NamedTuple):
         """
         seen, rows = self.sightings, nonzero(shown)
         known = Index.of(seen.ids)
-        for row in range(len(now.ids)):
-            now.ids[row] *= seen.could_be(known.row(now.ids[row]), now, row)
+        _forbid_leaps(len(now.ids), seen, known, now)
         issued = self._name_the_nameless(now, rows, reports, known)
         seen.trade_by_name(now, rows)
         holder, last = _holders(len(self.holder), reports, now.ids, shown), copy(self.last_holder)
         for report, id_ in enumerate(holder):
             last[report] = id_ or last[report]
-        sightings = seen.updated(take(now, rows), oldest)
+        sightings = seen.updated(known, take(now, rows), oldest)
         return self._replace(issued=issued, holder=holder, last_holder=last, sightings=sightings)
 
     def _name_the_nameless(
@@ -77,7 +86,6 @@ class Ledger(NamedTuple):
                 for report in reports[shown[place]]:
                     newest[count] = max(newest[count], report)
                 places[count], count = place, count + 1
-        in_use = Index.of(concatenate(in_use.names, zeros(count, np.int64)))
         # In the order of their newest reports, which more of the same sweep cannot change.
         for which in argsort(newest[:count]):
             row, heir = shown[places[which]], 0
@@ -90,8 +98,8 @@ class Ledger(NamedTuple):
                 ):
                     heir = id_
             issued += not heir
-            now.ids[row], in_use.names[len(shown) + which] = heir or issued, heir
-            in_use.enter(len(shown) + which)
+            now.ids[row], in_use.names[places[which]] = heir or issued, heir
+            in_use.enter(places[which])
         return issued
 
     @kernel
@@ -117,12 +125,11 @@ class Ledger(NamedTuple):
         count, earlier = len(trees), len(self.waiting_trees)
         reports = concatenate(self.waiting_reports, self.number[:count])
         trees = concatenate(self.waiting_trees, trees)
-        living = Index.of(take(alive, Groups.find(alive).start[:-1]))
-        waits = empty(len(trees), np.bool_)
-        for place, tree in enumerate(trees):
-            nameless = place < earlier or (tree > 0 and self.holder[place - earlier] == 0)
-            waits[place] = nameless and living.row(tree) >= 0
-        return self._waiting(reports, trees, nonzero(waits))._replace(
+        for place in range(count):
+            trees[earlier + place] *= self.holder[place] == 0
+        nameless = above(trees, 0)
+        waits = take(nameless, nonzero(are_among(take(trees, nameless), alive)))
+        return self._waiting(reports, trees, waits)._replace(
             number=self.number[count:],
             holder=self.holder[count:],
             last_holder=self.last_holder[count:],
@@ -132,18 +139,28 @@ class Ledger(NamedTuple):
         return self._replace(waiting_reports=take(reports, rows), waiting_trees=take(trees, rows))
 
 
+@in_parts(2_000)
+def _forbid_leaps(first: int, last: int, seen: Sightings, known: Index, now: Sightings) -> None:
+    for row in range(first, last):
+        now.ids[row] *= seen.could_be(known.row(now.ids[row]), now, row)
+
+
 @inline
 def _holders(total: int, reports: Indices, ids: Ints, shown: Bools) -> Ints:
     """A faded track may share its id with its heir, and yields where both have a report."""
-    holder, same = zeros(total + 1, np.int64), find(ids, ids)
-    takers = zeros(reports.shape, np.int32)
+    holder, faded = zeros(total + 1, np.int64), copy(ids)
     for row in range(len(ids)):
+        faded[row] *= not shown[row]
+        for report in reports[row]:
+            holder[report] = ids[row]
+    faded = take(faded, above(faded, 0))
+    same, takers = find(faded, ids), zeros((len(faded), reports.shape[1]), np.int32)
+    for row in above(same, -1):
         for frame, report in enumerate(reports[row]):
             takers[same[row], frame] += report >= 0
-    for row in range(len(ids)):
+    for row in above(same, -1):
         for frame, report in enumerate(reports[row]):
             if report >= 0 and not shown[row] and takers[same[row], frame] > 1:
                 takers[same[row], frame] -= 1
-            else:
-                holder[report] = ids[row]
+                holder[report] = 0
     return holder[:total]

@@ -78,7 +78,7 @@ def all_but_clones(hypotheses: Hypotheses, reports: int, tuning: Merging) -> Boo
     for row, own in enumerate(hypotheses.reports):
         if problem.winner[trees.of[row]] >= 0:
             continue
-        leader, count, shared = majority(own, problem.owner, NOBODY), 0, 0
+        leader, count, shared = majority(own, problem.owner), 0, 0
         for report in own:
             count = count + (report >= 0)
             shared = shared + (problem.owner[report] == leader != NOBODY)

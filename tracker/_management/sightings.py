@@ -6,10 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tracker._compiler import concatenate, copy, empty, take, zeros
+from tracker._compiler import (
+    concatenate,
+    copy,
+    empty,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Floats, Ints
-from tracker._data.groups import Index, find
-from tracker._data.rows import nonzero
+from tracker._data.groups import Index
+from tracker._data.rows import above, nonzero
 from tracker._models.measurement import apart2
 
 
@@ -39,7 +45,8 @@ class Sightings(NamedTuple):
 
     def trade_by_name(self, now: Sightings, shown: Ints) -> None:
         """Trade the ids of the shown tracks, so that each name keeps the id that it first had."""
-        known, ids, first = Index.of(self.name), now.ids, copy(now.ids)
+        ids, first = now.ids, copy(now.ids)
+        known = Index.of(self.name if len(above(now.name, 0)) else self.name[:0])
         for row in shown:
             seen = known.row(now.name[row]) if now.name[row] else -1
             if seen < 0 or self.ids[seen] == first[row]:
@@ -50,16 +57,21 @@ class Sightings(NamedTuple):
             if holder == row or now.name[holder] != now.name[row]:
                 ids[holder], ids[row] = ids[row], self.ids[seen]
 
-    def updated(self, shown: Sightings, oldest: float) -> Sightings:
-        """With the tracks now shown, and without those last shown before `oldest`."""
-        count, kept = len(self.ids), empty(len(self.ids), np.bool_)
-        for row in range(count):
+    def updated(self, known: Index, shown: Sightings, oldest: float) -> Sightings:
+        """With the tracks now shown, and without those last shown before `oldest`.
+
+        The ids are `known` by an index. Each keeps its first name, and each name its first id.
+        """
+        kept, names = empty(len(self.ids), np.bool_), zeros(len(shown.ids), np.int64)
+        for row in range(len(kept)):
             kept[row] = self.time[row] >= oldest
-        bound = Index.of(concatenate(self.name, zeros(len(shown.ids), np.int64)))
-        for to, row in enumerate(find(self.ids, shown.ids)):
+        for to, row in enumerate(known.find(shown.ids)):
             if row >= 0:
-                kept[row], bound.names[count + to] = False, self.name[row]
-            if shown.name[to] and not bound.names[count + to] and bound.row(shown.name[to]) < 0:
-                bound.names[count + to] = shown.name[to]
-                bound.enter(count + to)
-        return concatenate(take(self, nonzero(kept)), shown._replace(name=bound.names[count:]))
+                kept[row], names[to] = False, self.name[row]
+        offers = above(shown.name, 0)
+        bound = Index.of(concatenate(self.name, take(names, offers)) if len(offers) else offers)
+        for place, to in enumerate(offers, len(kept)):
+            if not names[to] and bound.row(shown.name[to]) < 0:
+                bound.names[place] = names[to] = shown.name[to]
+                bound.enter(place)
+        return concatenate(take(self, nonzero(kept)), shown._replace(name=names))

@@ -105,11 +105,13 @@ class Model:
 
     def for_frame(self, reports: int) -> "Model":
         """For the other frames, by their size."""
-        pruning = self.tuning.pruning
+        pruning, births = self.tuning.pruning, self.tuning.births
         if reports <= pruning.large_frame:
             return self
         negligible = pruning.negligible * min(reports / pruning.large_frame, pruning.hastiest)
-        return self._tuned(self.tuning._replace(pruning=pruning._replace(negligible=negligible)))
+        pruning = pruning._replace(negligible=negligible)
+        births = births._replace(warm_rounds=births.warm_rounds_if_large)
+        return self._tuned(self.tuning._replace(pruning=pruning, births=births))
 
     def _tuned(self, tuning: Tuning) -> "Model":
         other = copy.copy(self)
