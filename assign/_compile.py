@@ -38,11 +38,14 @@ def subkernel(function: Function) -> Function:
     return compiled(function, **_UNWRAPPED)
 
 
+def entrance(function: Function) -> Function:
+    """A kernel that no other calls. It loads faster, as nothing is kept for linking."""
+    return compiled(function, nogil=True, pipeline_class=EntrancePipeline)
+
+
 def shared(function: Function) -> Function:
     """A subkernel that Python calls too, but seldom: it is wrapped only when that happens."""
-    either: Any = update_wrapper(
-        partial(compiled(function, nogil=True, pipeline_class=EntrancePipeline)), function
-    )
+    either: Any = update_wrapper(partial(entrance(function)), function)
     either.unwrapped = jit(**_UNWRAPPED)(function)
     either._numba_type_ = getattr(either.unwrapped, "_numba_type_", None)  # what kernels see
     return cast(Function, either)

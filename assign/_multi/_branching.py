@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import leaf, lesser, shared, subkernel
+from assign._compile import entrance, leaf, lesser, subkernel
 from assign._multi._basis import install, reset
 from assign._multi._packing import (
     LOWER,
@@ -173,7 +173,7 @@ def _go_back(simplex: Simplex, path: Path, depth: int) -> int:
     return install(simplex.packing, simplex.basis, path.columns[depth])
 
 
-@shared
+@entrance
 def _branch_and_bound(
     packing: Packing, price: Floats, best: Incumbent, ceiling: float, aim: float, effort: Effort
 ) -> float:

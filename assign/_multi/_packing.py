@@ -12,7 +12,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 from numpy.typing import NDArray
 
-from assign._compile import leaf, shared, subkernel
+from assign._compile import entrance, leaf, shared, subkernel
 from assign._types import Flags, Floats, Indices
 
 # Unsigned, so that the hot loops need not test for an index that counts from the end.
@@ -184,7 +184,7 @@ def complete(packing: Packing, taken: Flags, rank: Floats) -> None:
                 holder[item[cell]] = choice
 
 
-@shared
+@entrance
 def restrict(packing: Packing, kept: Indices) -> tuple[Packing, Indices]:
     """The problem of the tuples `kept`, which ascend, and its items' former numbers."""
     start, item = packing.start, packing.item

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from assign._compile import shared
+from assign._compile import entrance
 from assign._multi._branching import DIVE, branch_among
 from assign._multi._packing import (
     NONE,
@@ -81,7 +81,7 @@ def _hand_over(packing: Packing, holder: Indices, old: Indices, new: Indices) ->
         holder[packing.item[packing.start[k] : packing.start[k + 1]]] = k
 
 
-@shared
+@entrance
 def _neighbourhood(
     packing: Packing, rivalry: Rivalry, seed: int, size: int, draws: Floats
 ) -> Indices:

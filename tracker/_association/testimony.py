@@ -17,11 +17,10 @@ from tracker._compiler import copy, empty, full, inline, take, zeros
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.groups import Groups
-from tracker._data.quantities import RANGE
 from tracker._data.rows import lexsort
 from tracker._filters.kalman import Workspace, innovate, update
 from tracker._models.detection import MISSED, note_report, visibility
-from tracker._models.measurement import observe
+from tracker._models.measurement import apart2
 from tracker._models.motion import STEADY
 from tracker._models.sensors import Sensors
 from tracker._settings.tuning import Witnesses
@@ -160,10 +159,11 @@ def _may_stem_from(
     hypotheses: Hypotheses, row: int, other: int, origin: Floats, tuning: Witnesses
 ) -> bool:
     """Whether a track on another's bearing may be a part of that target, or its echo."""
-    ratio = observe(RANGE, hypotheses.states.mean[STEADY, row], 0.0, origin)[0]
-    ratio /= observe(RANGE, hypotheses.states.mean[STEADY, other], 0.0, origin)[0]
-    fitful = hypotheses.traits[row, FIT] < tuning.echo_fit
-    return abs(ratio - 1) < tuning.extent or (ratio > 1 and fitful)
+    mean, dims = hypotheses.states.mean[STEADY], len(origin)
+    range2 = apart2(mean[row], origin, dims)
+    near = apart2(mean[row], mean[other], dims) < tuning.extent**2 * range2
+    behind = range2 > apart2(mean[other], origin, dims)
+    return near or (behind and hypotheses.traits[row, FIT] < tuning.echo_fit)
 
 
 @inline

@@ -5,10 +5,16 @@ import math
 import numpy as np
 
 from tracker._association.traits import HEIGHT, START_X
-from tracker._compiler import copy, empty, inline, kernel, take
+from tracker._compiler import (
+    copy,
+    empty,
+    inline,
+    kernel,
+    take,
+)
 from tracker._data.arrays import Ints
 from tracker._data.quantities import BEARING, RANGE
-from tracker._data.rows import nonzero
+from tracker._data.rows import above, nonzero
 from tracker._engine.branching import Surroundings
 from tracker._engine.extension import Extension
 from tracker._engine.realisation import Growth
@@ -145,13 +151,8 @@ def _trails_in(model: Model, state: State, column: WindowFrame, frame: int, hear
 @inline
 def trails(model: Model, state: State, column: WindowFrame, reports: Ints, heard: Ints) -> Trails:
     """Of some winners, and the reports that they hold in one frame: negative for none."""
-    holding = empty(len(reports), np.bool_)
-    estimates = state.roster.estimates
-    dims = model.dimensions
-    for which, report in enumerate(reports):
-        holding[which] = report >= 0
-    batch = column.scan.batch.take(take(reports, nonzero(holding)))
-    rows = take(heard, nonzero(holding))
+    holding, estimates, dims = above(reports, -1), state.roster.estimates, model.dimensions
+    batch, rows = column.scan.batch.take(take(reports, holding)), take(heard, holding)
     guess, sigma = empty((len(rows), dims)), empty(len(rows))
     for to, row in enumerate(rows):
         for axis in range(dims):

@@ -5,9 +5,17 @@ import math
 import numpy as np
 
 from tracker._association.traits import FIT, LEASH
-from tracker._compiler import copy, empty, full, inline, leaf, take, zeros
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    inline,
+    leaf,
+    take,
+    zeros,
+)
 from tracker._data.arrays import Bools, Ints
-from tracker._data.rows import nonzero
+from tracker._data.rows import above, nonzero
 from tracker._engine.state import State, WindowFrame
 from tracker._learning.counts import SensorCounts
 from tracker._learning.misses import Pending
@@ -77,11 +85,7 @@ def settle(
 
 @leaf
 def _known(gaps: Ints) -> Ints:
-    known, count = empty(len(gaps), np.int64), 0
-    for gap in gaps:
-        known[count] = gap
-        count += gap >= 0
-    return known[:count]
+    return take(gaps, above(gaps, -1))
 
 
 @inline

@@ -58,8 +58,9 @@ class Witnesses(NamedTuple):
     """The probability from which a line steers a track. One of the shore's would lead it off."""
     vouched: float = 0.5
     """And the support that the track must have: the camera has had it in view for a while."""
-    extent: float = 0.25
-    """Of its range: how far from a target's track its other parts may lie."""
+    extent: float = 0.2
+    """Of its range: how far from a target's track its other parts may lie. At more, a boat
+    that comes alongside is shown late; at less, a ship's bow and stern are both shown."""
     echo_fit: float = 25.0
     """The fit from which a track behind another is a target: echoes come and go."""
     heir_fit: float = 25.0

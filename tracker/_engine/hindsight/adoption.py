@@ -2,13 +2,19 @@
 
 import numpy as np
 
-from tracker._compiler import copy, empty, full, inline, kernel
+from tracker._compiler import (
+    copy,
+    empty,
+    full,
+    kernel,
+)
 from tracker._data.arrays import Bools, Floats, Ints
 from tracker._data.batch import Batch
 from tracker._data.columns import joined
 from tracker._data.groups import Groups
 from tracker._data.quantities import BEARING
 from tracker._data.threads import side_by_side
+from tracker._engine.hindsight.clashes import clashes, closest_reports, of_one_scan
 from tracker._engine.hindsight.joining import log_student
 from tracker._engine.hindsight.paths import Paths, Record, parts
 from tracker._filters.initiation import Initiations, initiate
@@ -17,8 +23,6 @@ from tracker._models.sensors import FREE, SNAPSHOT
 
 # The reports, nearest in space and time, that a state is compared with.
 NEIGHBOURS = 5
-# Of a period: one sensor's reports of a target are no closer, unless it says when it likes.
-CLOSEST = (0.0, 0.5, 0.05)
 
 
 class Adoption:
@@ -57,9 +61,8 @@ def _accepted(
     identity = record.batch.identity[reports]
     good = (odds > 0) & ((identity == 0) | (names[tracks] == 0) | (identity == names[tracks]))
 
-    sensors = record.learned.sensors
     best = good.nonzero()[0][np.argsort(-odds[good], kind="stable")]
-    closest = np.take(CLOSEST, sensors.timing) * sensors.period
+    closest = closest_reports(record.learned.sensors)
     start = Groups.find(paths.track).start
     pieces = paths.track[start[:-1]].searchsorted(tracks[best])
     return _granted(
@@ -81,23 +84,15 @@ def _granted(
     """In the order of the offers. Each track has a piece of the reports that are `held`."""
     owners, latest, earlier = copy(owners), full(len(start), -1), empty(len(reports), np.int64)
     for offer, report in enumerate(reports):
-        piece, free = pieces[offer], not owners[report]
-        for other in held[start[piece] : start[piece + 1]]:
-            free = free and _apart(batch, closest, report, other)
-        granted = latest[piece]
+        piece = pieces[offer]
+        own, granted = held[start[piece] : start[piece + 1]], latest[piece]
+        free = not (owners[report] or clashes(batch, closest, report, own))
         while free and granted >= 0:
-            free, granted = _apart(batch, closest, report, reports[granted]), earlier[granted]
+            free = not of_one_scan(batch, closest, report, reports[granted])
+            granted = earlier[granted]
         if free:
             owners[report], earlier[offer], latest[piece] = tracks[offer], latest[piece], offer
     return owners
-
-
-@inline
-def _apart(batch: Batch, closest: Floats, one: int, other: int) -> bool:
-    sensor = batch.sensor[one]
-    return (
-        batch.sensor[other] != sensor or abs(batch.time[one] - batch.time[other]) > closest[sensor]
-    )
 
 
 def _by_name(

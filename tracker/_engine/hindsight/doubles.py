@@ -7,10 +7,9 @@ are, have shared out the reports of one.
 import numpy as np
 
 from assign._threads import cores
-from tracker._compiler import kernel
-from tracker._data.arrays import Floats, Ints
-from tracker._data.batch import Batch
-from tracker._engine.hindsight.adoption import CLOSEST, beside_gaps
+from tracker._data.arrays import Ints
+from tracker._engine.hindsight.adoption import beside_gaps
+from tracker._engine.hindsight.clashes import any_clashes, closest_reports
 from tracker._engine.hindsight.paths import Paths, Record
 from tracker._models.sensors import FREE
 
@@ -18,7 +17,7 @@ from tracker._models.sensors import FREE
 def doubles(record: Record, paths: Paths, names: Ints) -> dict[int, int]:
     """For each track that is another's double, the earlier id. `names` are by id."""
     sensors, tuning = record.learned.sensors, record.learned.model.tuning.mending
-    closest, first = np.take(CLOSEST, sensors.timing) * sensors.period, dict[int, int]()
+    closest, first = closest_reports(sensors), dict[int, int]()
     turns = np.concatenate([_turns(record, paths, s) for s in range(len(sensors.size))])
     codes, votes = np.unique(np.sort(turns, axis=1) @ [len(names), 1], return_counts=True)
     members = dict[int, list[int]]()
@@ -31,28 +30,10 @@ def doubles(record: Record, paths: Paths, names: Ints) -> dict[int, int]:
         if other in first or other in members or (names[head] != names[other]):
             continue
         group = [reports_of(each) for each in (head, *members.get(head, []))]
-        if not any(_clash(record.batch, closest, each, reports_of(other)) for each in group):
+        if not any(any_clashes(record.batch, closest, each, reports_of(other)) for each in group):
             first[other] = head
             members.setdefault(head, []).append(other)
     return first
-
-
-@kernel
-def _clash(batch: Batch, closest: Floats, one: Ints, other: Ints) -> bool:
-    """Whether two tracks' reports, in order of time, include two of one scan."""
-    first = 0
-    for report in one:
-        time, sensor = batch.time[report], batch.sensor[report]
-        while first and batch.time[other[first - 1]] >= time - closest[sensor]:
-            first -= 1
-        while first < len(other) and batch.time[other[first]] < time - closest[sensor]:
-            first += 1
-        for rival in other[first:]:
-            if batch.time[rival] > time + closest[sensor]:
-                break
-            if batch.sensor[rival] == sensor:
-                return True
-    return False
 
 
 def _turns(record: Record, paths: Paths, sensor: int) -> Ints:
