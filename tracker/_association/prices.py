@@ -8,7 +8,7 @@ place of the rule that it is used once, as in Poore's relaxation, and each tree 
 
 The prices are the least at which no report is expected to be used more than once. That is the
 relaxation with an entropy term: it is convex, so it has no wrong answer to lock on to. They are
-found a frame at a time, by Sinkhorn's scaling.
+found a frame at a time, by Sinkhorn's scaling with over-relaxation.
 """
 
 import math
@@ -105,7 +105,8 @@ def _scale(odds: _Odds, held: Indices, starts: Ints, price: Floats, tuning: Prun
                 places, wanted = range(LANES * report, LANES * (report + 1)), 1e-30
                 for place in places:
                     wanted, demand[place] = wanted + demand[place], 0.0
-                rise = max(wanted, least[report] / change[report])
+                near = min(max(wanted, 0.5), 2.0)  # far from there, overshooting would not settle
+                rise = max(wanted * near**tuning.overshoot, least[report] / change[report])
                 change[report], largest = change[report] * rise, max(largest, rise, 1 / rise)
                 for place in places:
                     factor[place] = 1 / rise

@@ -185,6 +185,8 @@ class Pruning(NamedTuple):
     """Over the window, to find the reports' prices. The next frame goes on from them."""
     price_tolerance: float = 0.2
     """The largest change of a price at which they have settled."""
+    overshoot: float = 0.4
+    """The share by which a price is moved too far, as its rivals' will undo some of the move."""
     hopeless: float = 1e-4
     """The probability at those prices below which a hypothesis is kept from the solver."""
     room: int = 20_000
@@ -321,7 +323,7 @@ class BirthPrior(NamedTuple):
     """The assumed rates weigh as much as so many births or endings: they are rough guesses."""
     remembered: float = 20.0
     """Births or endings, for a rate good to a fifth. Traffic comes and goes in waves."""
-    quietest: float = 0.6
+    quietest: float = 0.35
     """The share of an assumed rate that is still expected after a long lull."""
     speeds: float = 5.0
     """The setup's `max_speed` weighs as much as so many tracks in new targets' velocities."""
@@ -503,6 +505,9 @@ class Pricing(NamedTuple):
     """In a crowd. Among ghosts there is no limit: the true track may be one of thousands."""
     confirmed: float = 0.7
     """In place of confirmation's, since boldness flatters a young track."""
+    leeway: float = 0.15
+    """By so much less may a track in a crowd exist, and be shown. What it lacks is mostly with
+    rivals on the same target."""
     sharpness: int = 2
     """In place of confirmation's, to undo the square root that prices take."""
     dormant_young: float = 0.2
@@ -583,22 +588,24 @@ class Tuning(NamedTuple):
 
     def at_prices(self, ghosts: bool) -> "Tuning":
         """Prices make a rival about as probable as the square root of what it is."""
-        pruning, pricing = self.pruning, self.pricing
-        negligible = pricing.negligible_among_ghosts if ghosts else pricing.negligible
-        largest = pruning.room if ghosts else pricing.largest_tree
+        pricing, pruning, filtering = self.pricing, self.pruning, self.filtering
+        if ghosts:
+            negligible, largest, leeway = pricing.negligible_among_ghosts, pruning.room, 0.0
+            pruning = pruning._replace(hopeless=pricing.hopeless)
+            filtering = filtering._replace(dormant_young=pricing.dormant_young)
+        else:
+            negligible, largest, leeway = pricing.negligible, pricing.largest_tree, pricing.leeway
         usual_birth = pricing.usual_birth * negligible
-        pruning = pruning._replace(hopeless=pricing.hopeless) if ghosts else pruning
-        return self._replace(
-            pruning=pruning._replace(
-                surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest
-            ),
-            filtering=self.filtering._replace(dormant_young=pricing.dormant_young)
-            if ghosts
-            else self.filtering,
-            confirmation=self.confirmation._replace(
-                boldness=pricing.boldness, confirmed=pricing.confirmed, sharpness=pricing.sharpness
-            ),
+        pruning = pruning._replace(
+            surplus=1.0, negligible=negligible, usual_birth=usual_birth, largest_tree=largest
         )
+        confirmation = self.confirmation._replace(
+            confirmed=pricing.confirmed - leeway,
+            shown=self.confirmation.shown - leeway,
+            boldness=pricing.boldness,
+            sharpness=pricing.sharpness,
+        )
+        return self._replace(pruning=pruning, filtering=filtering, confirmation=confirmation)
 
 
 TUNING = Tuning()
