@@ -1,11 +1,14 @@
 """How the tracker's time and memory grow with the targets, and over a long run.
 
 python bench/scale.py targets      1,000 and 10,000 targets, at one density
-python bench/scale.py huge         a minute of 100,000; NUMBA_NUM_THREADS=1 keeps to one core
+python bench/scale.py huge         a minute of 100,000
+python bench/scale.py cores        the same on one core and on two, by turns
 python bench/scale.py endurance    100,000 scans through one Tracker
 """
 
 import argparse
+import hashlib
+import os
 import resource
 from time import process_time
 
@@ -60,6 +63,24 @@ def huge():
     )
 
 
+def cores(tries=3):
+    scenario = wide(100)
+    reports, seconds, digests = simulate(scenario, seed=0).reports, {1: [], 2: []}, set()
+    for count in [1, 2] * tries:
+        os.environ["NUMBA_NUM_THREADS"], total, digest = str(count), 0.0, hashlib.sha256()
+        for step in steps(scenario.setup, reports, explain=False):
+            total, tracks = total + step.seconds, step.picture.tracks
+            for column in tracks.ids, tracks.positions, step.picture.assignments.tracks:
+                digest.update(column.tobytes())
+        seconds[count].append(total)
+        digests.add(digest.digest())
+        print(f"{count} at work: {total:.1f} s", flush=True)
+    print(
+        f"two cores are {min(seconds[1]) / min(seconds[2]):.2f} times as fast as one, each at its"
+        f" best; the results {'are the same' if len(digests) == 1 else 'differ'}"
+    )
+
+
 def endurance(scans=100_000, count=10):
     """Targets cross a square, and each that leaves is replaced; one never moves."""
     side, rng = [-3000, 3000], np.random.default_rng(0)
@@ -90,5 +111,6 @@ def endurance(scans=100_000, count=10):
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("what", choices=["targets", "huge", "endurance"])
-    {"targets": targets, "huge": huge, "endurance": endurance}[parser.parse_args().what]()
+    jobs = {job.__name__: job for job in (targets, huge, cores, endurance)}
+    parser.add_argument("what", choices=jobs)
+    jobs[parser.parse_args().what]()

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tracker._association.scoring import Recent
-from tracker._compiler import concatenate, empty, full, in_parts, kernel, take
+from tracker._compiler import concatenate, empty, full, in_parts, kernel, take, zeros
 from tracker._data.picture import Assignments
 from tracker._learning.intensity import Rate
 
@@ -46,6 +46,12 @@ def visited(rows: int):
 
 
 @kernel
+def filled(count: int):
+    whole = full(count, -1), full(count, 258), zeros(count, np.int32), full((count, 3), 0.1)
+    return whole, full(count, True), full(count, False), zeros(count, np.bool_)
+
+
+@kernel
 def hoard(count: int):
     return len(empty(count))
 
@@ -67,6 +73,13 @@ def test_rows_are_taken_and_joined_as_by_numpy(count, step, seed):
     assert type(found) is Recent
     for new, old in zip(found, table, strict=True):
         assert new.dtype == old.dtype and np.array_equal(new, np.concatenate([old[rows], old]))
+
+
+@pytest.mark.parametrize("count", [0, 1, 9, 65_537, 1_000_003])
+def test_new_arrays_are_filled_to_their_ends(count):
+    whole, *flags = filled(count)
+    for array, value in zip([*whole, *flags], [-1, 258, 0, 0.1, True, False, False], strict=True):
+        assert len(array) == count and (array == value).all()
 
 
 @pytest.mark.parametrize("count", [3, 100_000])

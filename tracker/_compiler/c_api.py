@@ -1,6 +1,7 @@
 """The few parts of Python's and NumPy's C interfaces that kernels use. Addresses are integers."""
 
 import ctypes
+import sys
 from typing import Any
 
 import numpy as np
@@ -40,8 +41,12 @@ def _function(name: str, address: int, letters: str) -> Any:
     return types.ExternalFunction(f"crossfix_{name}", result(*parameters))
 
 
+def _system(name: str, function: Any, letters: str) -> Any:
+    return _function(name, ctypes.cast(function, ctypes.c_void_p).value or 0, letters)
+
+
 def _python(name: str, letters: str) -> Any:
-    return _function(name, ctypes.cast(ctypes.pythonapi[name], ctypes.c_void_p).value or 0, letters)
+    return _system(name, ctypes.pythonapi[name], letters)
 
 
 def _imported(name: str, result: Any, *parameters: Any) -> Any:
@@ -58,8 +63,13 @@ copy_array = _function("PyArray_NewCopy", _NUMPY[85], "ppi")
 same_dtypes = _function("PyArray_EquivTypes", _NUMPY[182], "ipp")
 set_base = _function("PyArray_SetBaseObject", _NUMPY[282], "ipp")
 
-copy_bytes = _function("memmove", ctypes.cast(ctypes.memmove, ctypes.c_void_p).value or 0, "pppp")
-set_bytes = _function("memset", ctypes.cast(ctypes.memset, ctypes.c_void_p).value or 0, "ppip")
+copy_bytes = _system("memmove", ctypes.memmove, "pppp")
+set_bytes = _system("memset", ctypes.memset, "ppip")
+# Lets another thread have the core, if one is waiting for it.
+if sys.platform == "win32":
+    give_way = _system("SwitchToThread", ctypes.windll.kernel32.SwitchToThread, "i")
+else:
+    give_way = _system("sched_yield", ctypes.CDLL(None).sched_yield, "i")
 
 hold, drop = _python("Py_IncRef", "vp"), _python("Py_DecRef", "vp")
 is_subtype, new_object = _python("PyType_IsSubtype", "ipp"), _python("PyType_GenericAlloc", "ppp")

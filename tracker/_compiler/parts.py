@@ -30,7 +30,7 @@ Given = ParamSpec("Given")
 _OWNERS, _AWAKE, _FUNCTION, _ARGUMENTS, _ROWS, _SIZE, _PARTS, _LEFT, _DONE, _FAILED = range(10)
 _BOARD = np.zeros(10, np.int64)
 # Looks at the board, which take about half a millisecond.
-_PATIENCE = 250_000
+_PATIENCE = 500
 
 
 class _Decorator(Protocol):
@@ -110,8 +110,10 @@ def _share(board: int, function: int, arguments: int, rows: int, least: int) -> 
         c_api.leave_gil(held)
     else:
         interrupted = 0
-    while _take_a_part(board) or _atomic_get(board + WORD * _DONE) < job[_PARTS]:
+    while _take_a_part(board):
         pass
+    while _atomic_get(board + WORD * _DONE) < job[_PARTS]:
+        c_api.give_way()
     if interrupted:
         _atomic_add(board + WORD * _OWNERS, -1)
         _pass_error_on()
@@ -120,9 +122,8 @@ def _share(board: int, function: int, arguments: int, rows: int, least: int) -> 
 
 @leaf
 def _take_a_part(board: int) -> bool:
-    if (
-        _atomic_get(board + WORD * _LEFT) <= 0
-    ):  # looking does not slow the others, as counting would
+    # Looking does not slow the others, as counting would.
+    if _atomic_get(board + WORD * _LEFT) <= 0:
         return False
     left, job = _atomic_add(board + WORD * _LEFT, -1), words(board)
     if left > 0:  # so the job stays as it is, until this part is done
@@ -140,7 +141,11 @@ def _serve() -> None:
     """Waking a thread takes as long as a small job, so a helper looks out for the next a while."""
     board, idle = c_api.address_of(c_api.BOARD), 0
     while idle < _PATIENCE:
-        idle = 0 if _take_a_part(board) else idle + 1
+        if _take_a_part(board):
+            idle = 0
+        else:
+            idle += 1
+            c_api.give_way()  # or on a busy machine it would cost more than it gains
 
 
 def _help() -> None:

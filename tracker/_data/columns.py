@@ -20,7 +20,6 @@ def joined(parts: Sequence[Table]) -> Table:
 
 def picked(column: NDArray[Any], rows: Ints | Bools | slice) -> NDArray[Any]:
     """As `column[rows]`, which is several times slower where a row holds more than one number."""
-    is_indices = isinstance(rows, np.ndarray) and rows.dtype.kind == "i"
-    return (
-        np.take(column, rows, axis=0) if is_indices and column.flags.c_contiguous else column[rows]
-    )
+    if isinstance(rows, np.ndarray) and rows.dtype.kind == "i" and column.flags.c_contiguous:
+        return np.take(column, rows, axis=0)
+    return column[rows]

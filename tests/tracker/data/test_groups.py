@@ -8,8 +8,8 @@ from hypothesis import strategies as st
 
 from sim import load_scenario, simulate
 from tracker._compiler import kernel, parts
-from tracker._data.groups import Groups, find
-from tracker._data.rows import lexsort
+from tracker._data.groups import Groups, are_among, find
+from tracker._data.rows import above, lexsort, sorted_into
 from tracker._engine import track
 
 names = st.lists(st.integers(-3, 3) | st.integers(-(2**63), 2**63 - 1), max_size=30)
@@ -19,6 +19,22 @@ keys = st.sampled_from([-1.0, 0.5, np.inf, np.nan])
 @kernel
 def ordered(first, rest):
     return lexsort(first, rest)
+
+
+@kernel
+def picked(bins, count: int, others):
+    return sorted_into(bins, count), above(bins, 1), are_among(bins, others)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.lists(st.integers(-1, 4), max_size=30), st.lists(st.integers(-1, 9), max_size=9))
+def test_rows_are_binned_and_picked(bins, others):
+    array = np.array(bins, np.int64)
+    binned, high, among = picked(array, 5, np.array(others, np.int64))
+    for which in range(5):
+        assert binned.rows_of(which).tolist() == np.flatnonzero(array == which).tolist()
+    assert high.tolist() == np.flatnonzero(array > 1).tolist()
+    assert among.tolist() == [each in others for each in bins]
 
 
 @settings(derandomize=True, deadline=None)
@@ -38,7 +54,10 @@ def test_rows_are_ordered_as_by_numpy(rows):
 
 
 def test_one_core_and_two_give_the_same_tracks(monkeypatch):
-    scenario = load_scenario("wide1000", ["duration=16"])
+    """With so many targets that every shared loop has several parts."""
+    region = "{ x = [-1e5, 1e5], y = [-1e5, 1e5] }"
+    larger = [f"traffic.region={region}", f"sensor.plots.region={region}", "traffic.count=11000"]
+    scenario = load_scenario("wide1000", ["duration=16", "sensor.plots.false_alarms=9000", *larger])
     reports, runs = simulate(scenario, 0).reports, []
     for cores in 1, 2:
         monkeypatch.setattr(parts, "cores", lambda cores=cores: cores)

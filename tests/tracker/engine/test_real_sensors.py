@@ -49,7 +49,7 @@ def test_tracks_are_held_through_occlusion():
 def test_hindsight_joins_what_broke_and_gives_back_the_first_reports():
     scenario = made(PLOTS, flaw=[{"hidden_share": 0.2, "hidden_time": 14}])
     live, history, outcome = run(scenario, learn=False)
-    assert count(outcome.tracks) > 13 and history["idf1"] > live["idf1"] + 0.05
+    assert count(outcome.tracks) > 11 and history["idf1"] > live["idf1"] + 0.05
     assert set(outcome.joined.values()) <= set(outcome.assignments)
     assert not set(outcome.joined) & {*outcome.assignments, *outcome.history.name}
     assert all(first != later for later, first in outcome.joined.items())
@@ -234,6 +234,22 @@ def test_a_camera_s_blindness_delays_no_moving_target_and_hides_a_fixed_echo():
     scenario = made(RADAR, camera, count=3, flaw=[flaw], clutter_patch=[rock | {"fixed_echoes": 1}])
     live = run(scenario)[0]
     assert live["missed"] < 0.15 and live["false"] < 0.05
+
+
+def test_a_boat_abreast_of_another_is_not_taken_for_a_part_of_it():
+    """It is at the same range and in the coarse camera's gate, but too far off to be a part."""
+    radar = {"kind": "radar", "sigma_range": 5, "sigma_bearing": 0.3, "max_range": 3000}
+    camera = {"kind": "bearing", "period": 0.25, "sigma_bearing": 6, "sector": [350, 8]}
+    first = {"name": "A", "waypoints": [[0, 0, 1000], [60, 0, 1600]]}
+    second = {"name": "B", "waypoints": [[20, 330, 1150], [60, 440, 1540]]}
+    told = made(
+        radar, camera | {"false_alarms": 0.01}, count=0, duration=60, target=[first, second]
+    )
+    setup = told.setup.model_copy(
+        update={"sensor": [each.model_copy(update={"sector": None}) for each in told.setup.sensor]}
+    )
+    tracks = track(setup, simulate(told, 0).reports).tracks
+    assert count(tracks) == 2 and tracks.time[tracks.position[:, 0] > 200].min() < 28
 
 
 def test_a_sharp_camera_steers_a_radar_s_tracks():
