@@ -4,6 +4,7 @@ Numba compiles one function at a time in a process. So another process does this
 over through the cache. Should that process fail, the caller compiles as it would have anyway.
 """
 
+import gc
 import os
 import subprocess
 import sys
@@ -62,6 +63,7 @@ def _start(then: Callable[[], object] | None) -> subprocess.Popen[bytes] | None:
 def _use() -> None:
     from scipy.sparse import csr_array
 
+    gc.disable()  # it is over before that would pay
     solve(np.zeros((1, 3), np.int32), -np.ones(1))
     linear(csr_array(-np.ones((2, 1))), miss_row=0.0)
     for name in sys.argv[1:]:

@@ -26,6 +26,10 @@ class _KernelCode(JITCodeLibrary):
                 function.attributes.add("optnone")
         super().add_ir_module(module)
 
+    def finalize(self) -> None:
+        self._linking_libraries: list[Any] = _callers_first(self._linking_libraries)
+        super().finalize()
+
     def _optimize_functions(self, module: Any) -> None:
         """Only tidy up: the whole module is optimised later, once its callees are linked in."""
         module.data_layout = self._codegen._data_layout
@@ -78,6 +82,32 @@ class _SubkernelCode(_KernelCode):
         passes.run(self._final_module, self._codegen._pass_builder())
 
 
+class UncachedCode(_SubkernelCode):
+    """Need not stand alone, so its callees are left for the kernel to link, each of them once."""
+
+    def __init__(self, *given: Any) -> None:
+        super().__init__(*given)
+        self.callees: list[Any] = []
+
+    def add_linking_library(self, library: Any) -> None:
+        self.callees.append(library)
+
+
+def _callers_first(libraries: list[Any]) -> list[Any]:
+    """With all that they call. The linker takes only what has been asked for by then."""
+    order: dict[Any, None] = {}
+
+    def visit(library: Any) -> None:
+        if library not in order:
+            for callee in getattr(library, "callees", ()):
+                visit(callee)
+            order[library] = None
+
+    for each in libraries:
+        visit(each)
+    return list(reversed(order))
+
+
 def _relink(module: Any, linkage: str) -> None:
     for function in module.functions:
         if not function.is_declaration and function.linkage != llvm.Linkage.internal:
@@ -86,6 +116,7 @@ def _relink(module: Any, linkage: str) -> None:
 
 class Pipeline(Compiler):
     code: ClassVar[Any] = _KernelCode
+    subcode: ClassVar[Any] = _SubkernelCode
     passes: ClassVar[dict[str, Any]] = {
         "NopythonTypeInference": Inference,
         "NativeLowering": Lowering,
@@ -98,7 +129,7 @@ class Pipeline(Compiler):
 
     def compile_extra(self, function: Any) -> Any:
         state = self.state
-        kind = _SubkernelCode if state.flags.no_cpython_wrapper else self.code
+        kind = self.subcode if state.flags.no_cpython_wrapper else self.code
         state.library = kind(state.targetctx.codegen(), function.__qualname__)
         state.library.enable_object_caching()
         # The compiler makes millions of objects, which the collector would go over again and again.

@@ -62,6 +62,25 @@ class Inference(NopythonTypeInference):
             state.typingctx = context
 
 
+def make_array(
+    context: Any, builder: Any, kind: Any, data: Any, shape: Any, strides: Any, **fields: Any
+) -> Any:
+    """As a value. Any further field that is not given is null."""
+    fields |= {"data": data, "nitems": reduce(builder.mul, shape)}
+    fields["shape"], fields["strides"] = (
+        cgutils.pack_array(builder, each) for each in (shape, strides)
+    )
+    return _struct(context, builder, kind, fields)
+
+
+def _struct(context: Any, builder: Any, kind: Any, fields: dict[str, Any]) -> Any:
+    model = context.data_model_manager[kind]
+    value = model.get_value_type()(None)
+    for name, field in fields.items():
+        value = model.set(builder, value, field, name)
+    return value
+
+
 class DirectLower(Lower):
     def lower_inst(self, statement: Any) -> None:
         if isinstance(statement, ir.Del) and not self.context.enable_nrt:
@@ -78,6 +97,8 @@ class DirectLower(Lower):
         super().lower_inst(statement)
 
     def lower_expr(self, result: Any, expression: Any) -> Any:
+        if expression.op == "getiter" and self._counts_by_one(expression.value):
+            return self._iterator(self.loadvar(expression.value.name), result)
         if expression.op not in ("getitem", "static_getitem"):
             return super().lower_expr(result, expression)
         kind, builder = self.typeof(expression.value.name), self.builder
@@ -93,23 +114,31 @@ class DirectLower(Lower):
             return self.context.cast(
                 builder, self.context.unpack_value(builder, own, address), own, result
             )
-        whole, part = (self.context.data_model_manager[each] for each in (kind, own))
+        whole = self.context.data_model_manager[kind]
         fields = {
             name: whole.get(builder, array, name) for name in ("meminfo", "parent", "itemsize")
         }
         shape, strides = (
             self._unpacked(kind, array, name)[len(indices) :] for name in ("shape", "strides")
         )
-        fields |= {"data": address, "nitems": reduce(builder.mul, shape)}
-        fields |= {
-            "shape": cgutils.pack_array(builder, shape),
-            "strides": cgutils.pack_array(builder, strides),
-        }
-        view = part.get_value_type()(None)
-        for name, field in fields.items():
-            view = part.set(builder, view, field, name)
+        view = make_array(self.context, builder, own, address, shape, strides, **fields)
         self.incref(own, view)
         return self.context.cast(builder, view, own, result)
+
+    def _counts_by_one(self, variable: Any) -> bool:
+        made, *others = self.func_ir._definitions[variable.name]
+        if others or self.typeof(variable.name) != types.range_state64_type:
+            return False
+        is_call = getattr(made, "op", "") == "call" and not made.vararg and len(made.args) < 3
+        return is_call and getattr(self.typeof(made.func.name), "typing_key", None) is range
+
+    def _iterator(self, span: Any, kind: Any) -> Any:
+        builder = self.builder
+        start, stop, step = cgutils.unpack_tuple(builder, span, 3)
+        count = builder.sub(stop, start)  # of which Numba takes only those above 0
+        place, left = (cgutils.alloca_once_value(builder, each) for each in (start, count))
+        fields = {"iter": place, "stop": stop, "step": step, "count": left}
+        return _struct(self.context, builder, kind, fields)
 
     def _integers(self, kind: Any, index: Any) -> list[tuple[Any, bool]] | None:
         """Each index, and whether it may be negative; if they are integers into plain numbers."""

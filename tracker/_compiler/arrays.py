@@ -45,10 +45,9 @@ def _maker(shape: Any, second: Any, dtype: Any, word: Callable[..., Any] | None)
         )
         array = emit_array(context, builder, kind, lengths)
         if word:
-            size = builder.mul(array.nitems, array.itemsize)
-            given = builder.ptrtoint(array.data, size.type), size, word(builder, operands[1])
+            given = array.address, array.size, word(builder, operands[1])
             emit_call(context, builder, _fill, [types.int64] * 3, given)
-        return array._getvalue()
+        return array.value
 
     return kind(shape, second or types.none), generate
 

@@ -5,12 +5,13 @@ from collections.abc import Callable, Sequence
 from typing import Any, ClassVar, cast
 
 from numba import types
+from numba.core import cgutils
 from numba.core.compiler_machinery import register_pass
 from numba.core.imputils import lower_constant
 from numba.extending import models, register_model
 
 from assign._compile import Function, compiled, jit
-from assign._pipeline import EntranceCode, Pipeline
+from assign._pipeline import EntranceCode, Pipeline, UncachedCode
 from assign._shortcuts import DirectLower, Inference, Lowering
 
 _NUMBERS = {"float": types.float64, "int": types.int64, "bool": types.boolean}
@@ -72,6 +73,14 @@ class _Lower(DirectLower):
         if "alwaysinline" not in self.function.attributes:
             self.function.attributes.add("noinline")
 
+    def lower_call(self, result: Any, call: Any) -> Any:
+        callee, signature = self.typeof(call.func.name), self.fndesc.calltypes[call]
+        if not isinstance(callee, Callee):
+            return super().lower_call(result, call)
+        values = self.fold_call_args(callee, signature, call.args, call.vararg, call.kws)
+        value = _call(self.context, self.builder, callee, signature, values)
+        return self.context.cast(self.builder, value, signature.return_type, result)
+
 
 @register_pass(mutates_CFG=True, analysis_only=False)
 class _Lowering(Lowering):
@@ -88,10 +97,11 @@ class _Code(EntranceCode):
 
 
 class _Pipeline(Pipeline):
-    code = _Code
+    code, subcode = _Code, UncachedCode
     passes: ClassVar[dict[str, Any]] = Pipeline.passes | {
         "NopythonTypeInference": _Inference,
         "NativeLowering": _Lowering,
+        "IRLegalization": None,  # which works out where to drop references
         "NoPythonSupportedFeatureValidation": None,  # which forbids a field named `view`
     }
 
@@ -119,7 +129,25 @@ def emit_call(context: Any, builder: Any, function: Any, kinds: Sequence[Any], v
     """Call one of those from generated code."""
     callee = function._numba_type_
     signature = callee.get_call_type(context.typing_context, tuple(kinds), {})
-    return context.get_function(callee, signature)(builder, values)
+    return _call(context, builder, callee, signature, values)
+
+
+def _call(context: Any, builder: Any, callee: Callee, signature: Any, values: Any) -> Any:
+    """In a fifth of Numba's instructions. No kernel catches an error, so it is only passed on."""
+    code = callee.dispatcher.overloads[signature.args]
+    if isinstance(signature.return_type, types.Optional):
+        raise TypeError(f"{code.fndesc.qualname} must return a value on every path, or on none")
+    context.add_linking_libs([code.library])
+    target = context.declare_function(builder.module, code.fndesc)
+    result, error = (
+        cgutils.alloca_once(builder, target.args[0].type.pointee),
+        builder.function.args[1],
+    )
+    given = context.get_arg_packer(signature.args).as_arguments(builder, values)
+    status = builder.call(target, [result, error, *given])
+    with builder.if_then(builder.icmp_signed("!=", status, status.type(0)), likely=False):
+        builder.ret(status)
+    return context.get_returned_value(builder, signature.return_type, builder.load(result))
 
 
 def named_after(function: Any, wrapper: Function) -> Function:

@@ -6,13 +6,13 @@ returned are copied out. Large ones are NumPy's from the start.
 
 import threading
 from collections.abc import Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numba import types
 from numba.core import cgutils
-from numba.np.arrayobj import populate_array
 
+from assign._shortcuts import make_array
 from tracker._compiler import c_api
 from tracker._compiler.c_api import WORD, address_of, words
 from tracker._compiler.functions import emit_call, inline, leaf
@@ -84,14 +84,25 @@ def allocate(size: int) -> tuple[int, int]:
     return words(owner)[c_api.DATA], owner
 
 
-def emit_array(context: Any, builder: Any, kind: Any, shape: Sequence[Any]) -> Any:
-    """A new array in C order, in generated code."""
-    array, item = context.make_array(kind)(context, builder), context.get_data_type(kind.dtype)
-    sizes = [context.get_constant(types.intp, context.get_abi_sizeof(item))]
+class NewArray(NamedTuple):
+    """In generated code. Sizes are in bytes."""
+
+    value: Any
+    address: Any
+    size: Any
+    row_size: Any
+
+
+def emit_array(context: Any, builder: Any, kind: Any, shape: Sequence[Any]) -> NewArray:
+    """In C order."""
+    sizes = [context.get_constant(types.intp, np.dtype(kind.dtype.name).itemsize)]
     for length in reversed(shape):
         sizes.insert(0, builder.mul(sizes[0], length))
     found = emit_call(context, builder, allocate, [types.int64], sizes[:1])
-    data, owner = cgutils.unpack_tuple(builder, found)
-    data = builder.inttoptr(data, item.as_pointer())
+    address, owner = cgutils.unpack_tuple(builder, found)
+    data = builder.inttoptr(address, context.get_data_type(kind.dtype).as_pointer())
     owner = builder.inttoptr(owner, cgutils.voidptr_t)
-    return populate_array(array, data, shape, sizes[1:], sizes[-1], None, owner)
+    array = make_array(
+        context, builder, kind, data, shape, sizes[1:], parent=owner, itemsize=sizes[-1]
+    )
+    return NewArray(array, address, sizes[0], sizes[1])

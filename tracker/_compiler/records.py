@@ -102,6 +102,8 @@ def _load(context: Any, builder: Any, kind: Any, record: Any, place: int) -> Any
     if isinstance(kind, Record):
         return address
     address = builder.bitcast(address, context.get_data_type(kind).as_pointer())
+    if isinstance(kind, types.Array):  # in one instruction, where Numba has twenty
+        return builder.load(address)
     return context.unpack_value(builder, kind, address)
 
 
@@ -114,8 +116,12 @@ def _store(context: Any, builder: Any, kind: Any, record: Any, place: int, value
     if isinstance(kind, Record):
         cgutils.raw_memcpy(builder, address, value, _INTEGER(kind.size), WORD, WORD)
     else:
-        address = builder.bitcast(address, context.get_data_type(kind).as_pointer())
-        context.pack_value(builder, kind, value, address)
+        value = (
+            value
+            if isinstance(kind, types.Array)
+            else context.get_value_as_data(builder, kind, value)
+        )
+        builder.store(value, builder.bitcast(address, value.type.as_pointer()))
 
 
 def emit_field(context: Any, builder: Any, kind: Record, record: Any, name: Any) -> Any:

@@ -4,6 +4,7 @@ Each is done on bytes, so that one compiled loop serves arrays of every type.
 """
 
 from collections.abc import Callable
+from functools import partial
 from types import SimpleNamespace
 from typing import Any, Protocol, TypeVar, cast
 
@@ -16,7 +17,7 @@ from numpy.typing import NDArray
 from tracker._compiler import c_api
 from tracker._compiler.c_api import WORD, words
 from tracker._compiler.functions import emit_call, leaf
-from tracker._compiler.memory import emit_array
+from tracker._compiler.memory import NewArray, emit_array
 from tracker._compiler.parts import in_parts
 from tracker._compiler.records import Record, emit_field, emit_record
 
@@ -60,16 +61,14 @@ class _Source:
 
     def __init__(self, context: Any, builder: Any, kind: Any, value: Any) -> None:
         self.context, self.builder, self.kind = context, builder, _packed(kind)
-        array = context.make_array(kind)(context, builder, value)
-        self.count, *self.shape = cgutils.unpack_tuple(builder, array.shape)
-        self.address = builder.ptrtoint(array.data, self.count.type)
-        self.step = builder.extract_value(array.strides, 0)
+        field = partial(context.data_model_manager[kind].get, builder, value)
+        self.count, *self.shape = cgutils.unpack_tuple(builder, field("shape"))
+        self.address = builder.ptrtoint(field("data"), self.count.type)
+        self.step = builder.extract_value(field("strides"), 0)
 
-    def room(self, count: Any) -> tuple[Any, Any, Any]:
-        """For so many such rows: the array, its address, and the bytes of a row."""
-        new = emit_array(self.context, self.builder, self.kind, [count, *self.shape])
-        address = self.builder.ptrtoint(new.data, count.type)
-        return new._getvalue(), address, self.builder.extract_value(new.strides, 0)
+    def room(self, count: Any) -> NewArray:
+        """For so many such rows."""
+        return emit_array(self.context, self.builder, self.kind, [count, *self.shape])
 
 
 def _packed(kind: Any) -> Any:
@@ -103,10 +102,10 @@ def _take(typing_context: Any, table: Any, rows: Any) -> Any:
         count = _Source(context, builder, rows, operands[1]).count
 
         def make(source: _Source) -> Any:
-            new, *room = source.room(count)
-            given = source.address, source.step, *room, operands[1]
+            new = source.room(count)
+            given = source.address, source.step, new.address, new.row_size, operands[1]
             emit_call(context, builder, _gather, [*[types.int64] * 4, rows], given)
-            return new
+            return new.value
 
         return _each_array(context, builder, [table], operands[:1], make)
 
@@ -117,11 +116,12 @@ def _joining(*kinds: Any) -> Any:
     def generate(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
         def make(*sources: _Source) -> Any:
             counts = [each.count for each in sources]
-            new, to, width = sources[0].room(builder.add(*counts) if counts[1:] else counts[0])
+            new = sources[0].room(builder.add(*counts) if counts[1:] else counts[0])
+            to = new.address
             for each in sources:
-                given = each.address, each.step, to, width, each.count
+                given = each.address, each.step, to, new.row_size, each.count
                 to = emit_call(context, builder, _copy_rows, [types.int64] * 5, given)
-            return new
+            return new.value
 
         return _each_array(context, builder, kinds, operands, make)
 

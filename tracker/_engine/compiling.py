@@ -8,14 +8,19 @@ from assign._aside import compiling_aside
 from assign._cache import is_cached
 from assign._multi._solve import ready
 from tracker._association.hypotheses import Hypotheses
+from tracker._association.prices import priced_probabilities
 from tracker._compiler.kernels import entrances
 from tracker._data.batch import Scan
 from tracker._data.picture import Frame
 from tracker._data.tables import Reports
 from tracker._engine import feedback, sliding, step
 from tracker._engine.framing import frames
+from tracker._engine.hindsight.mending import mend
+from tracker._engine.hindsight.paths import Record
+from tracker._engine.learned import Learned
 from tracker._engine.state import State, WindowFrame
 from tracker._filters import smoother
+from tracker._filters.smoother import Follower
 from tracker._learning.intensity import SpatialIntensity
 from tracker._management.estimates import estimate
 from tracker._management.n_scan import prune_oldest
@@ -24,8 +29,8 @@ from tracker._settings.setup import Sensor, Setup
 
 # The second half of a step. On a first run another process compiles these, and the solver.
 _LATE = entrances(
-    *(estimate, step._confirm, Hypotheses.shrunk, feedback._trails_in),
-    *(prune_oldest, sliding._retire, SpatialIntensity.adding),
+    *(estimate, step._confirm, Hypotheses.shrunk, SpatialIntensity.adding),
+    *(feedback._trails_in, smoother._follow, prune_oldest, sliding._retire),
 )
 
 
@@ -39,8 +44,11 @@ def warm_up(explain: bool = False) -> None:
     """The kernels that every run needs, by tracking two targets."""
     times = np.repeat(np.arange(13.0), 2)
     values = np.column_stack([np.arange(26) % 2 * 500.0, 5 * times, times * np.nan])
+    reports, first_run = Reports(times, np.zeros(26, np.int64), values), not is_compiled()
     with compiling_aside(_compile_the_late, _LATE):
-        _track((Sensor(),), Reports(times, np.zeros(26, np.int64), values), explain)
+        if first_run:
+            _compile_the_early(reports.take(slice(8)))
+        _track((Sensor(),), reports, explain)
 
 
 def warm_up_fully() -> None:
@@ -57,11 +65,22 @@ def warm_up_fully() -> None:
         _track(each, reports, True)
 
 
-def _track(sensors: tuple[Sensor, ...], reports: Reports, explain: bool) -> None:
+def _track(sensors: tuple[Sensor, ...], reports: Reports, explain: bool) -> tuple[Model, State]:
     model = Model(Setup(sensor=sensors))
     state = State.at_start(model)
     for scan, _, _ in frames(model, reports, lambda: False):
         state = step.advance(model, state, scan, explain)[0].digested(model)
+    return model, state
+
+
+def _compile_the_early(reports: Reports) -> None:
+    """And prices and hindsight meanwhile. The scans are too few to need the last of the late."""
+    model, state = _track((Sensor(),), reports, False)
+    held, pruning = state.hypotheses, model.tuning.pruning
+    priced_probabilities(held.tree, held.reports, held.score, state.starts, state.price, pruning)
+    batch, unknown = model.batch(reports), np.full((len(reports), 2), np.nan)
+    record = Record.of(Learned.of(model, state), batch, unknown, unknown[:, 0])
+    mend(record, np.resize([1, 2], len(reports)) * (batch.number > 1), batch.number > 0, 2)
 
 
 def _compile_the_late() -> None:
@@ -77,9 +96,10 @@ def _compile_the_late() -> None:
         scan, Frame(0.0, "", zero, batch.time, points, points), points, 1.0, 1.0, False
     )
     none.shrunk(none.tree, 0, 0)
-    feedback._trails_in(model, state, column, 0, none.tree)
+    state.birth_model.intensity.adding(points, 0)
+    trails = feedback._trails_in(model, state, column, 0, none.tree)
+    Follower(state.sensors, state.motion, np.ones(2), model.tuning.filtering).follow(trails)
     window, empty = (column,) * model.window, np.empty((0, model.window), np.int32)
     sliding.slide(
         model, state._replace(window=window, hypotheses=none._replace(reports=empty, gaps=empty))
     )
-    state.birth_model.intensity.adding(points, 0)
