@@ -9,10 +9,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tracker import Setup
 from tracker._association.scoring import Recent
 from tracker._compiler import concatenate, empty, full, in_parts, kernel, take, zeros
 from tracker._data.picture import Assignments
 from tracker._learning.intensity import Rate
+from tracker._models.model import Model
 
 
 @kernel
@@ -49,6 +51,11 @@ def visited(rows: int):
 def filled(count: int):
     whole = full(count, -1), full(count, 258), zeros(count, np.int32), full((count, 3), 0.1)
     return whole, full(count, True), full(count, False), zeros(count, np.bool_)
+
+
+@kernel
+def fastest(model, seconds: float):
+    return model.max_speed * seconds
 
 
 @kernel
@@ -98,6 +105,12 @@ def test_what_is_unchanged_comes_back_as_it_was_and_methods_agree_with_python():
     assert same is recent and text is name
     assert new.sensor is recent.sensor and new.arrivals is recent.detection
     assert added == pytest.approx(rate.adding(2, 1, 10))
+
+
+def test_a_remembered_model_is_never_taken_for_another():
+    for speed in [10.0, 20.0, 20.0, 30.0] * 3:  # each is freed, and its address may come again
+        model = Model(Setup(sensor=[{}], tracker={"max_speed": speed}))
+        assert [fastest(model, 1.0), fastest(model, 2.0)] == [speed, 2 * speed]
 
 
 def test_another_kind_of_array_is_never_read_as_the_first():

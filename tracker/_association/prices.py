@@ -97,17 +97,21 @@ def _scale(odds: _Odds, held: Indices, starts: Ints, price: Floats, tuning: Prun
             rows[frame] -= 1
         rows[frame] = odds.trees.start[odds.trees.of[rows[frame] - 1] + 1] if rows[frame] else 0
     _reprice(odds, held[-1], factor)
-    for _ in range(tuning.most_sweeps):
-        largest = 1.0
+    for sweep in range(tuning.most_sweeps):
+        # Most frames settle in the first sweeps, where overshooting would only delay that.
+        largest, overshoot = 1.0, tuning.overshoot * (sweep > 1)
         for frame in range(len(held) - 1, -1, -1):
             _demand(odds, held[frame, : rows[frame]], demand)
             for report in range(starts[frame], starts[frame + 1]):
                 places, wanted = range(LANES * report, LANES * (report + 1)), 1e-30
                 for place in places:
                     wanted, demand[place] = wanted + demand[place], 0.0
-                near = min(max(wanted, 0.5), 2.0)  # far from there, overshooting would not settle
-                rise = max(wanted * near**tuning.overshoot, least[report] / change[report])
-                change[report], largest = change[report] * rise, max(largest, rise, 1 / rise)
+                floor = least[report] / change[report]
+                rise = max(wanted, floor)
+                largest = max(largest, rise, 1 / rise)
+                if overshoot:  # within bounds, or it would not settle
+                    rise = max(rise * min(max(rise, 0.5), 2.0) ** overshoot, floor)
+                change[report] *= rise
                 for place in places:
                     factor[place] = 1 / rise
             _reprice(odds, held[frame, : rows[frame]], factor)

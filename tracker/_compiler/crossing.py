@@ -30,7 +30,9 @@ _NUMBERS = {types.float64: _FLOAT, types.int64: _INT, types.boolean: _BOOL, OBJE
     _LENGTH,  # its parts, or its dimensions
     _FLAGS,  # an array's: C_CONTIGUOUS if it must be, and WRITEABLE if it may be
     _NEXT,  # the step after its parts
-) = range(_COLUMNS := 8)
+    _MEMO,  # the address of the last such record, if its class is `unchanging`
+    _SIZE,  # in bytes, of that
+) = range(_COLUMNS := 10)
 # The words of an array in a kernel, before its shape and its strides.
 _OWNER, _ITEMS, _ITEM_SIZE, _DATA, _SHAPE = range(1, 6)
 
@@ -68,7 +70,7 @@ class Plan:
         self.address = self._words.ctypes.data
 
     def _add(self, kind: Any, place: int, whole: int, key: int, frozen: bool) -> None:
-        step, own = [0, place, whole, key, id(None), 0, 0, 0], len(self._steps)
+        step, own = [0, place, whole, key, id(None), 0, 0, 0, 0, 0], len(self._steps)
         self._steps.append(step)
         if isinstance(kind, types.Array):
             flags = c_api.C_CONTIGUOUS * (kind.layout == "C") + c_api.WRITEABLE * (not frozen)
@@ -81,6 +83,9 @@ class Plan:
                 (_NAMED if is_tuple else _DATACLASS) if isinstance(kind, Record) else _TUPLE
             )
             step[_CLASS], step[_LENGTH] = id(cls), len(parts)
+            if getattr(cls, "unchanging", False):
+                self._named.append(memo := np.zeros(kind.size, np.int64))
+                step[_MEMO], step[_SIZE] = memo.ctypes.data, memo.nbytes
             for index, (name, part, start) in enumerate(parts):
                 key = index if is_tuple else self._id(sys.intern(name))
                 self._add(part, start, own, key, getattr(cls, "read_only", False))
@@ -126,12 +131,21 @@ def _read_array(step: Any, value: int, out: Any) -> bool:
     return True
 
 
+@inline
+def _remember(step: Any, record: int) -> None:
+    """Its object is held, so that no other can take its address."""
+    last = words(step[_MEMO])[0]
+    c_api.copy_bytes(step[_MEMO], record + WORD * step[_PLACE], step[_SIZE])
+    c_api.hold(words(step[_MEMO])[0])
+    c_api.drop(last)
+
+
 def _read(plan: int, arguments: int, arena: int) -> int:
     """Open a call with the tuple at this address. Returns its record, or 0 if the plan is unfit."""
     steps, size = words(plan)[0], words(plan)[1]
     record = open_call(arena, WORD * (size + steps))
-    values, fits = words(record + WORD * size), True
-    for number in range(steps):
+    values, fits, number, new = words(record + WORD * size), True, 0, 0
+    while fits and number < steps:
         step, value = _step(plan, number), arguments
         if number and _step(plan, step[_WHOLE])[_KIND] == _DATACLASS:
             value = c_api.get_attribute(values[step[_WHOLE]], step[_KEY])
@@ -139,7 +153,11 @@ def _read(plan: int, arguments: int, arena: int) -> int:
         elif number:
             value = c_api.get_item(values[step[_WHOLE]], step[_KEY])
         values[number], kind, out = value, step[_KIND], words(record + WORD * step[_PLACE])
-        if kind == _ARRAY:
+        new, number = number if step[_MEMO] else new, number + 1
+        if step[_MEMO] and words(step[_MEMO])[0] == value:
+            c_api.copy_bytes(record + WORD * step[_PLACE], step[_MEMO], step[_SIZE])
+            new, number = 0, step[_NEXT]
+        elif kind == _ARRAY:
             fits = _read_array(step, value, out)
         elif kind == _FLOAT:
             out[0] = _bits(c_api.to_float(value))
@@ -153,9 +171,9 @@ def _read(plan: int, arguments: int, arena: int) -> int:
             fits = words(value)[c_api.TYPE] == step[_CLASS]
             fits = fits and (kind == _DATACLASS or c_api.tuple_size(value) == step[_LENGTH])
             out[0] = value
-        if not fits:
-            break
     if fits and not c_api.has_error():
+        if new:
+            _remember(_step(plan, new), record)
         return record
     c_api.clear_error()
     close_call(record)

@@ -24,6 +24,8 @@ from tracker._settings.tuning import TUNING, Tuning
 class Model:
     """A setup, as the tracker uses it. Kernels can read the fields that are declared here."""
 
+    unchanging = True  # so a kernel need not read its hundreds of figures at every call
+
     tuning: Tuning
     dimensions: int
     window: int

@@ -9,6 +9,9 @@ from tracker._data.arrays import Floats, Ints
 from tracker._engine.hindsight.paths import Paths, Record
 from tracker._models.sensors import FREE
 
+# About so many leaps tell whether targets divide.
+SAMPLE = 40_000
+
 
 def after_long_gaps(record: Record, paths: Paths) -> Ints:
     """The rows at which a lost track took up a report again.
@@ -35,12 +38,14 @@ def after_divisions(record: Record, paths: Paths) -> Ints:
     none = np.empty(0, np.int64)
     if record.batch.identity.any() or model.has_ghosts or model.timed or len(model.geometries) > 1:
         return none
-    rows, leap, (mirrored, aside) = _leaps(record, paths.track, paths.report)
+    stride = 1 + len(paths.track) // SAMPLE
+    mirrored, aside = _leaps(record, paths.track, paths.report, stride)[2]
     if not _outnumber(mirrored, aside, tuning.dividing):
         return none
-    fusing = _leaps(record, paths.track[::-1], paths.report[::-1])[2][0]
+    fusing = _leaps(record, paths.track[::-1], paths.report[::-1], stride)[2][0]
     if not _outnumber(mirrored, fusing, tuning.dividing):
         return none
+    rows, leap, (mirrored, _) = _leaps(record, paths.track, paths.report, 1)
     # With so many starts and ends about, a long leap or a gap is likelier another target's too.
     gaps = paths.time[rows] - paths.time[rows - 1] > 1.5 * model.shortest_period
     return rows[(mirrored < tuning.mirrored) | (leap > tuning.longest_leap) | gaps]
@@ -52,8 +57,8 @@ def _outnumber(distances: Floats, others: Floats, factor: float) -> bool:
     return bool(count > max(factor * chance, chance + 3 * math.sqrt(count + chance)))
 
 
-def _leaps(record: Record, track: Ints, report: Ints) -> tuple[Ints, Floats, Floats]:
-    """The rows that go on with a track, and each one's leap against the median.
+def _leaps(record: Record, track: Ints, report: Ints, stride: int) -> tuple[Ints, Floats, Floats]:
+    """One in so many of the rows that go on with a track, and each one's leap against the median.
 
     For the longer leaps, also how far the nearest track starts, in leaps: from the mirror image,
     and from a place as far to the side.
@@ -61,12 +66,13 @@ def _leaps(record: Record, track: Ints, report: Ints) -> tuple[Ints, Floats, Flo
     from scipy.spatial import KDTree
 
     follows = np.append(False, np.diff(track) == 0)
-    rows, place = follows.nonzero()[0], record.place
+    rows, place = follows.nonzero()[0][::stride], record.place
     if not len(rows):
         return rows, np.empty(0), np.empty((2, 0))
     step = place[report[rows]] - place[report[rows - 1]]
     # A target that goes somewhere leaps by its change of step, and one that wanders by the step.
-    change = np.where(follows[rows - 1, None], step - np.roll(step, 1, axis=0), step)
+    before = place[report[rows - 1]] - place[report[rows - 2]]
+    change = np.where(follows[rows - 1, None], step - before, step)
     leaps = min(step, change, key=lambda each: np.median(np.linalg.norm(each, axis=1)))
     length = np.linalg.norm(leaps, axis=1)
     usual, mirrored = np.median(length) + 1e-300, np.full((2, len(rows)), np.inf)
