@@ -181,9 +181,9 @@ class Pruning(NamedTuple):
     """A track keeps rivals of a reduced cost below this: a chain of swaps may let them win."""
     largest_tree: int = 60
     """Hypotheses of one track. It bounds the marginals' work, which grows with its square."""
-    most_sweeps: int = 24
+    most_sweeps: int = 48
     """Over the window, to find the reports' prices. The next frame goes on from them."""
-    price_tolerance: float = 0.2
+    price_tolerance: float = 0.12
     """The largest change of a price at which they have settled."""
     overshoot: float = 0.4
     """The share by which a price is moved too far, as its rivals' will undo some of the move."""
