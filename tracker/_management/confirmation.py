@@ -110,7 +110,7 @@ def confirm(
             shown[suspects[which]] = starting[suspects[which]] = False
 
     now, held = _sightings(roster, time, model.max_speed, tuning), take(hypotheses.reports, winners)
-    named = ledger.name(now, shown, held, time - model.lifetime)
+    named = ledger.name(now, shown, held, time - model.lifetime, tuning.renaming)
     named, assignments = named.release(estimates.trees, ids, ledger.issued)
     stride = model.max_speed * min(elapsed, model.longest_period)
     _label(count, hypotheses, roster, starting, model.min_speed, stride, movement)

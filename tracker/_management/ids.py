@@ -55,16 +55,21 @@ class Ledger(NamedTuple):
         )
 
     @kernel
-    def name(self, now: Sightings, shown: Bools, reports: Indices, oldest: float) -> Ledger:
+    def name(
+        self, now: Sightings, shown: Bools, reports: Indices, oldest: float, renaming: bool
+    ) -> Ledger:
         """Mend the winners' ids in place, so that all those shown have distinct ones.
 
-        Ids that were last shown before `oldest` are forgotten.
+        Ids that were last shown before `oldest` are forgotten. Unless targets are thought to be
+        `renaming` themselves, a track that comes to have a new name is another target's.
         """
         seen, rows = self.sightings, nonzero(shown)
         known = Index.of(seen.ids)
         _forbid_leaps(len(now.ids), seen, known, now)
         issued = self._name_the_nameless(now, rows, reports, known)
         seen.trade_by_name(now, rows)
+        for row in rows[:0] if renaming else seen.usurpers(known, now, rows):
+            now.ids[row] = issued = issued + 1
         holder, last = _holders(len(self.holder), reports, now.ids, shown), copy(self.last_holder)
         for report, id_ in enumerate(holder):
             last[report] = id_ or last[report]

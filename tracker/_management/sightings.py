@@ -57,6 +57,15 @@ class Sightings(NamedTuple):
             if holder == row or now.name[holder] != now.name[row]:
                 ids[holder], ids[row] = ids[row], self.ids[seen]
 
+    def usurpers(self, known: Index, now: Sightings, shown: Ints) -> Ints:
+        """The shown tracks with a name that has no id yet, and the id of another name."""
+        bound, found = Index.of(self.name), empty(len(shown), np.bool_)
+        for place, row in enumerate(shown):
+            seen = known.row(now.ids[row])
+            new = now.name[row] > 0 and bound.row(now.name[row]) < 0
+            found[place] = new and seen >= 0 and self.name[seen] > 0
+        return take(shown, nonzero(found))
+
     def updated(self, known: Index, shown: Sightings, oldest: float) -> Sightings:
         """With the tracks now shown, and without those last shown before `oldest`.
 

@@ -237,6 +237,8 @@ class Confirmation(NamedTuple):
     """Sigmas by which an id may move farther than its target could, as estimates are revised."""
     trusted: float = 0.9
     """The probability of its identity at which a track takes the id that goes with that."""
+    renaming: bool = True
+    """Whether a track with a new identity keeps its id. In a crowd, it has changed targets."""
     shadowed: float = -0.1
     """The support of witnesses below which a new track is not shown, even if it moves. One that
     they merely do not see stays above it."""
@@ -602,6 +604,7 @@ class Tuning(NamedTuple):
         confirmation = self.confirmation._replace(
             confirmed=pricing.confirmed - leeway,
             shown=self.confirmation.shown - leeway,
+            renaming=ghosts,
             boldness=pricing.boldness,
             sharpness=pricing.sharpness,
         )

@@ -7,12 +7,14 @@ from tracker._management.ids import Ledger
 from tracker._management.sightings import Sightings
 
 
-def name(ledger, ids, shown, reports, x=0.0, names=None):
+def name(ledger, ids, shown, reports, x=0.0, names=None, renaming=True):
     """Winners at one time and place, which could go 1 m in a second."""
     ids, ones = np.array(ids), np.ones(len(ids))
     names = np.array(names or 0 * ids)
     now = Sightings(ids, ones, np.full((len(ids), 2), x), ones, ones, names)
-    return ledger.name(now, np.array(shown, bool), np.array(reports, np.int32), 0.0), ids.tolist()
+    return ledger.name(
+        now, np.array(shown, bool), np.array(reports, np.int32), 0.0, renaming
+    ), ids.tolist()
 
 
 def test_only_shown_winners_get_ids_in_the_order_of_their_reports():
@@ -50,3 +52,10 @@ def test_an_id_does_not_leap_farther_than_its_target_could_go():
 def test_an_identity_keeps_the_id_that_it_first_had():
     ledger, _ = name(Ledger.empty(2).admit(np.arange(2)), [0, 0], [1, 1], [[0], [1]], names=[7, 8])
     assert name(ledger, [1, 2], [1, 1], [[0], [1]], names=[8, 7])[1] == [2, 1]
+
+
+def test_a_new_identity_takes_over_an_id_except_in_a_crowd():
+    ledger, _ = name(Ledger.empty(2).admit(np.arange(2)), [0, 0], [1, 1], [[0], [1]], names=[7, 0])
+    later = ledger, [1, 2], [1, 1], [[0], [1]]
+    assert name(*later, names=[8, 9])[1] == [1, 2]
+    assert name(*later, names=[8, 9], renaming=False)[1] == [3, 2]
