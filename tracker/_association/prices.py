@@ -98,8 +98,7 @@ def _scale(odds: _Odds, held: Indices, starts: Ints, price: Floats, tuning: Prun
         rows[frame] = odds.trees.start[odds.trees.of[rows[frame] - 1] + 1] if rows[frame] else 0
     _reprice(odds, held[-1], factor)
     for sweep in range(tuning.most_sweeps):
-        # Most frames settle in the first sweeps, where overshooting would only delay that.
-        largest, overshoot = 1.0, tuning.overshoot * (sweep > 1)
+        largest, overshoot = 1.0, tuning.overshoot * (sweep >= tuning.plain_sweeps)
         for frame in range(len(held) - 1, -1, -1):
             _demand(odds, held[frame, : rows[frame]], demand)
             for report in range(starts[frame], starts[frame + 1]):

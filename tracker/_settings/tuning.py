@@ -187,6 +187,8 @@ class Pruning(NamedTuple):
     """The largest change of a price at which they have settled."""
     overshoot: float = 0.4
     """The share by which a price is moved too far, as its rivals' will undo some of the move."""
+    plain_sweeps: int = 1
+    """Come first, to take up the new frame. Overshooting there would only delay that."""
     hopeless: float = 1e-4
     """The probability at those prices below which a hypothesis is kept from the solver."""
     room: int = 20_000
