@@ -327,7 +327,7 @@ class BirthPrior(NamedTuple):
     """The assumed rates weigh as much as so many births or endings: they are rough guesses."""
     remembered: float = 20.0
     """Births or endings, for a rate good to a fifth. Traffic comes and goes in waves."""
-    quietest: float = 0.35
+    quietest: float = 0.3
     """The share of an assumed rate that is still expected after a long lull."""
     speeds: float = 5.0
     """The setup's `max_speed` weighs as much as so many tracks in new targets' velocities."""
