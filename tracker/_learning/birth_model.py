@@ -33,9 +33,9 @@ class BirthModel(NamedTuple):
     @classmethod
     def prior(cls, model: Model) -> BirthModel:
         dims, settings, tuning = model.dimensions, model.settings, model.tuning.births
-        rates = settings.new_targets, 1 / model.lifetime
+        rates = (settings.new_targets, tuning.quietest), (1 / model.lifetime, tuning.steadiest)
         arrivals, departures = (
-            Rate(tuning.events, tuning.events / r, tuning.quietest * r) for r in rates
+            Rate(tuning.events, tuning.events / rate, least * rate) for rate, least in rates
         )
         # The variance of velocities that are spread evenly up to max_speed.
         speeds = np.full(dims, (settings.max_speed / 2) ** 2)

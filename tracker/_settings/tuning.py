@@ -327,8 +327,11 @@ class BirthPrior(NamedTuple):
     """The assumed rates weigh as much as so many births or endings: they are rough guesses."""
     remembered: float = 20.0
     """Births or endings, for a rate good to a fifth. Traffic comes and goes in waves."""
-    quietest: float = 0.3
-    """The share of an assumed rate that is still expected after a long lull."""
+    quietest: float = 0.2
+    """The share of the assumed rate of births that is still expected after a long lull."""
+    steadiest: float = 0.6
+    """The same for endings. At half of this, targets that vanish together pass for hidden, so
+    that no ending is counted, and their tracks pile up."""
     speeds: float = 5.0
     """The setup's `max_speed` weighs as much as so many tracks in new targets' velocities."""
     slowest: float = 0.25

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from sim import Scenario, load_scenario, score, simulate
+from tracker._data.tables import Reports
 from tracker._engine import steps, track
 from tracker._settings.tuning import TUNING
 
@@ -258,6 +259,14 @@ def test_a_sharp_camera_steers_a_radar_s_tracks():
     alone = run(made(radar, count=3))[0]
     live, _, outcome = run(made(radar, camera | {"sigma_bearing": 0.05}, count=3))
     assert live["position_rmse"] < 0.6 * alone["position_rmse"] and count(outcome.history) == 3
+
+
+def test_tracks_do_not_pile_up_where_all_the_targets_vanish_again_and_again():
+    scenario = load_scenario("wide1000")
+    once = simulate(scenario, 0).reports
+    reports = Reports.join([replace(once, time=once.time + 70 * turn) for turn in range(4)])
+    *_, last = steps(scenario.setup, reports, explain=False)
+    assert len(last.picture.tentative) < 0.2 * len(last.picture.tracks)
 
 
 def test_a_sector_that_was_not_told_is_learned():
