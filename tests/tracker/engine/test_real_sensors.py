@@ -48,9 +48,9 @@ def test_tracks_are_held_through_occlusion():
 
 
 def test_hindsight_joins_what_broke_and_gives_back_the_first_reports():
-    scenario = made(PLOTS, flaw=[{"hidden_share": 0.2, "hidden_time": 14}])
+    scenario = made(PLOTS, duration=140, flaw=[{"hidden_share": 0.2, "hidden_time": 14}])
     live, history, outcome = run(scenario, learn=False)
-    assert count(outcome.tracks) > 11 and history["idf1"] > live["idf1"] + 0.05
+    assert count(outcome.tracks) > 13 and history["idf1"] > live["idf1"] + 0.05
     assert set(outcome.joined.values()) <= set(outcome.assignments)
     assert not set(outcome.joined) & {*outcome.assignments, *outcome.history.name}
     assert all(first != later for later, first in outcome.joined.items())
